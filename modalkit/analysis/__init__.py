@@ -1,0 +1,1 @@
+"""What a given design does: stiffness, spectrum, similarity and deformation."""

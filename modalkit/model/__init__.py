@@ -1,0 +1,1 @@
+"""What the user describes: beams, supports, active DoFs and desired modes."""

@@ -1,0 +1,111 @@
+"""The one error that bad input raises, and the checks on plain values."""
+
+import difflib
+import numbers
+import reprlib
+from collections.abc import Collection, Iterable
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
+_Array = TypeVar("_Array", bound=np.ndarray)
+_T = TypeVar("_T")
+
+
+class ProblemError(ValueError):
+    """A refusal of the user's input. The message names the cause, the place and the cure."""
+
+
+def shown(value: object) -> str:
+    """A value as it appears in a message, cut short if it is long."""
+    return reprlib.repr(value.tolist() if isinstance(value, np.ndarray | np.generic) else value)
+
+
+def point_text(point: Iterable[float]) -> str:
+    return "(" + ", ".join(f"{value + 0.0:.10g}" for value in point) + ")"
+
+
+def frozen(array: _Array) -> _Array:
+    array.setflags(write=False)
+    return array
+
+
+def finite(value: Any, place: str, expected: str = "numbers") -> Floats:
+    """A read-only copy of `value` as floats. Text, truth values and NaN are refused."""
+    try:
+        array = np.asarray(value)
+    except ValueError:  # rows of different lengths
+        array = np.asarray(None)
+    if array.dtype.kind not in "iuf":
+        cure = " Write numbers without quotes." if array.dtype.kind == "U" else ""
+        raise ProblemError(f"{place} must be {expected}, not {shown(value)}.{cure}")
+    if not np.isfinite(array).all():
+        entry = f" (entry {np.argwhere(~np.isfinite(array))[0][0]})" if array.ndim else ""
+        raise ProblemError(f"{place} holds NaN or infinity{entry}. Give finite numbers.")
+    return frozen(array.astype(float))
+
+
+def shaped(value: Any, shape: tuple[int, ...], place: str, expected: str) -> Floats:
+    """Finite numbers of the given shape, in which -1 stands for any length above zero."""
+    array = finite(value, place, expected)
+    fits = array.ndim == len(shape) and all(
+        want in (have, -1) for have, want in zip(array.shape, shape, strict=True)
+    )
+    if not fits or array.size == 0:
+        raise ProblemError(f"{place} must be {expected}, not {shown(value)}.")
+    return array
+
+
+def one_or_each(value: Any, count: int, place: str, item: str) -> Floats:
+    """One number for all `count` items, or one for each, as an array of shape (count,)."""
+    array = finite(value, place, "a number or a list of numbers")
+    if array.shape not in ((), (count,)):
+        have = f"{array.size} values" if array.ndim == 1 else f"shape {array.shape}"
+        raise ProblemError(f"{place} has {have}. Give one number, or one per {item} ({count}).")
+    return frozen(np.broadcast_to(array, count).copy())
+
+
+def all_positive(array: Floats, place: str) -> Floats:
+    if (array <= 0).any():
+        raise ProblemError(f"{place} must be greater than zero, not {array.min():g}.")
+    return array
+
+
+def positive(value: Any, place: str) -> float:
+    return float(all_positive(shaped(value, (), place, "a number"), place))
+
+
+def fraction(value: Any, place: str) -> float:
+    number = positive(value, place)
+    if number > 1:
+        cure = f" For {number:g}%, write {number / 100:g}." if number <= 100 else ""
+        raise ProblemError(f"{place} must lie between 0 and 1, not {number:g}.{cure}")
+    return number
+
+
+def whole(value: Any, place: str, least: int, most: int | None = None) -> int:
+    is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    if not is_whole or value < least or (most is not None and value > most):
+        span = f"of at least {least}" if most is None else f"from {least} to {most}"
+        raise ProblemError(f"{place} must be a whole number {span}, not {shown(value)}.")
+    return int(value)
+
+
+def instance(value: Any, kind: type[_T], place: str, expected: str) -> _T:
+    if not isinstance(value, kind):
+        raise ProblemError(f"{place} must be {expected}, not {shown(value)}.")
+    return value
+
+
+def choice(word: Any, known: Collection[str], place: str) -> str:
+    """The known word that `word` spells, in any letter case."""
+    plain = word.strip().lower() if isinstance(word, str) else ""
+    if plain in known:
+        return plain
+    near = difflib.get_close_matches(plain, list(known), n=1)
+    cure = f"Did you mean {near[0]!r}?" if near else f"Choose from {', '.join(known)}."
+    raise ProblemError(f"{place}: {shown(word)} is unknown. {cure}")

@@ -1,0 +1,81 @@
+"""The two ways to lay out nodes and beams: the paper's grid, or a list."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._checks import Floats, Ints, ProblemError, all_positive, one_or_each, shaped, shown
+
+MOST_BEAMS = 250_000
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """`cells` = (across, up) cells, each with four sides and two diagonals that cross unjoined.
+
+    `cell_size` is one number or (width, height). The lower left node is (0, 0).
+    """
+
+    cells: ArrayLike
+    cell_size: ArrayLike
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """Any `nodes` (x, y), and `beams` as pairs of node numbers counted from 0."""
+
+    nodes: ArrayLike
+    beams: ArrayLike
+
+
+def nodes_and_beams(geometry: Grid | Frame) -> tuple[Floats, Ints]:
+    if isinstance(geometry, Grid):
+        return _of_grid(geometry)
+    if isinstance(geometry, Frame):
+        return _of_frame(geometry)
+    raise ProblemError(f"geometry must be a Grid or a Frame, not {shown(geometry)}.")
+
+
+def _of_grid(grid: Grid) -> tuple[Floats, Ints]:
+    """Stored designs rely on this order: level, upright, rising, falling, each row by row."""
+    expected = "two whole numbers above zero, [across, up]"
+    cells = shaped(grid.cells, (2,), "grid: cells", expected)
+    if (cells < 1).any() or (cells % 1).any():
+        raise ProblemError(f"grid: cells must be {expected}, not {shown(grid.cells)}.")
+    size = all_positive(
+        one_or_each(grid.cell_size, 2, "grid: cell_size", "direction"), "grid: cell_size"
+    )
+    across, up = map(int, cells)
+    _check_size(4 * across * up + across + up, "grid")
+    row, column = np.indices((up + 1, across + 1))
+    n = row * (across + 1) + column
+    pairs = [
+        (n[:, :-1], n[:, 1:]),
+        (n[:-1], n[1:]),
+        (n[:-1, :-1], n[1:, 1:]),
+        (n[:-1, 1:], n[1:, :-1]),
+    ]
+    beams = np.concatenate([np.stack(pair, axis=-1).reshape(-1, 2) for pair in pairs])
+    return np.column_stack([column.ravel(), row.ravel()]) * size, beams
+
+
+def _of_frame(frame: Frame) -> tuple[Floats, Ints]:
+    nodes = shaped(frame.nodes, (-1, 2), "frame: nodes", "a list of [x, y] pairs")
+    beams = shaped(frame.beams, (-1, 2), "frame: beams", "a list of pairs of node numbers")
+    _check_size(len(beams), "frame")
+    missing = np.argwhere((beams < 0) | (beams >= len(nodes)) | (beams % 1 != 0))
+    if len(missing):
+        beam, end = missing[0]
+        raise ProblemError(
+            f"frame: beam {beam} names node {beams[beam, end]:g}, which does not exist. "
+            f"The nodes are numbered from 0 to {len(nodes) - 1}."
+        )
+    return nodes, beams.astype(np.intp)
+
+
+def _check_size(beams: int, place: str) -> None:
+    if beams > MOST_BEAMS:
+        raise ProblemError(
+            f"{place} has {beams:,} beams and the limit is {MOST_BEAMS:,}. Use a coarser one."
+        )

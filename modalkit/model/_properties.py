@@ -1,0 +1,47 @@
+"""What the beams are made of, and their cross-section."""
+
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from ._checks import Floats, ProblemError, all_positive, one_or_each, positive
+
+
+@dataclass(frozen=True, eq=False)
+class Material:
+    """A linear elastic material. `strength` is the stress that it may carry."""
+
+    youngs_modulus: float
+    strength: float | None = None
+
+    def __post_init__(self) -> None:
+        positive(self.youngs_modulus, "material: youngs_modulus")
+        if self.strength is not None:
+            positive(self.strength, "material: strength")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Section:
+    """`area` and `inertia`, or a rectangle's `width` (in the plane) and `depth`.
+
+    Each is one number, or one per beam of a `Frame`.
+    """
+
+    area: ArrayLike | None = None
+    inertia: ArrayLike | None = None
+    width: ArrayLike | None = None
+    depth: ArrayLike | None = None
+
+
+def area_and_inertia(section: Section, beams: int) -> tuple[Floats, Floats]:
+    given = {key: value for key, value in vars(section).items() if value is not None}
+    if list(given) not in (["area", "inertia"], ["width", "depth"]):
+        raise ProblemError(
+            f"section has {', '.join(given) or 'no values'}. "
+            "Give area and inertia, or width and depth."
+        )
+    first, second = (
+        all_positive(one_or_each(value, beams, f"section: {key}", "beam"), f"section: {key}")
+        for key, value in given.items()
+    )
+    return (first, second) if "area" in given else (first * second, first**3 * second / 12)
