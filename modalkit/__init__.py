@@ -1,0 +1,74 @@
+"""Design compliant mechanisms by the modal approach of Kirmse, Campanile and Hasse.
+
+The names in `__all__` are the public interface. Each is imported when it is first used.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+if _TYPE_CHECKING:
+    from . import examples, plots
+    from .analysis._deformation import Deformation
+    from .analysis._design import Design, analyze
+    from .analysis._history import History, Step
+    from .analysis._soundness import Check
+    from .analysis._spectrum import similarity
+    from .files._design_file import load_design
+    from .files._problem_file import load_problem
+    from .model._checks import ProblemError
+    from .model._geometry import Frame, Grid
+    from .model._modes import Mode
+    from .model._problem import Problem
+    from .model._properties import Material, Section
+    from .model._selection import Active, Support
+    from .model._structure import Structure
+    from .synthesis import paper
+    from .synthesis._stepper import Stepper, synthesize
+    from .synthesis._study import Run, Study
+    from .synthesis._sweep import load_study, sweep
+    from .widgets._workbench import Workbench
+
+_MODULES = {"examples": "examples", "paper": "synthesis.paper", "plots": "plots"}
+_HOMES = {
+    "analysis._deformation": ["Deformation"],
+    "analysis._design": ["Design", "analyze"],
+    "analysis._history": ["History", "Step"],
+    "analysis._soundness": ["Check"],
+    "analysis._spectrum": ["similarity"],
+    "files._design_file": ["load_design"],
+    "files._problem_file": ["load_problem"],
+    "model._checks": ["ProblemError"],
+    "model._geometry": ["Frame", "Grid"],
+    "model._modes": ["Mode"],
+    "model._problem": ["Problem"],
+    "model._properties": ["Material", "Section"],
+    "model._selection": ["Active", "Support"],
+    "model._structure": ["Structure"],
+    "synthesis._stepper": ["Stepper", "synthesize"],
+    "synthesis._study": ["Run", "Study"],
+    "synthesis._sweep": ["load_study", "sweep"],
+    "widgets._workbench": ["Workbench"],
+}
+__all__ = [
+    "Active", "Check", "Deformation", "Design", "Frame", "Grid", "History", "Material", "Mode",
+    "Problem", "ProblemError", "Run", "Section", "Step", "Stepper", "Structure", "Study",
+    "Support", "Workbench", "analyze", "examples", "load_design", "load_problem", "load_study",
+    "paper", "plots", "similarity", "sweep", "synthesize",
+]  # fmt: skip
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not _TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name in _MODULES:
+            return _import_module(f".{_MODULES[name]}", __name__)
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(_import_module(f".{home}", __name__), name)
+        raise AttributeError(f"module 'modalkit' has no attribute {name!r}")

@@ -1,0 +1,58 @@
+"""The pictures that objects show when they end a notebook cell. They do not touch pyplot."""
+
+import io
+import textwrap
+
+from matplotlib.figure import Figure
+
+from ..analysis._deformation import Deformation
+from ..analysis._design import Design
+from ..model._problem import Problem
+from . import _modes, _spectrum, _structure
+from ._style import MUTED, PARASITIC, figure_text, plain, subscript
+
+
+def problem_card(problem: Problem) -> bytes:
+    figure = Figure((5.6, 4.4), layout="constrained")
+    _structure.problem(problem, figure.subplots())
+    structure = problem.structure
+    caption(
+        figure,
+        f"{len(structure.beams)} beams, {structure.dofs} DoFs, {len(problem.active_dofs)} active, "
+        f"pseudo-mobility {problem.pseudo_mobility}",
+    )
+    return png(figure)
+
+
+def design_card(design: Design) -> bytes:
+    figure = Figure((9, 3.9), layout="constrained")
+    left, right = figure.subplots(1, 2, width_ratios=(1, 1.15))
+    _structure.design(design, left)
+    (_spectrum.spectrum if design.history else _spectrum.eigenvalues)(design, right)
+    if design.problem.name:
+        figure.suptitle(plain(design.problem.name))
+    values = design.eigenvalues[: design.problem.pseudo_mobility + 1]
+    text = ",  ".join(f"λ{subscript(n)} = {figure_text(v)}" for n, v in enumerate(values, 1))
+    text += f",  volume fraction {design.volume_fraction:.2f}."
+    if design.sound:
+        caption(figure, text + "  Sound.")
+    else:
+        caption(figure, f"{text}  Not sound: {'; '.join(design.shortfalls)}.", PARASITIC)
+    return png(figure)
+
+
+def deformation_card(deformation: Deformation) -> bytes:
+    figure = Figure((5.6, 4.2), layout="constrained")
+    _modes.deformed(deformation, figure.subplots())
+    return png(figure)
+
+
+def caption(figure: Figure, text: str, colour: str = MUTED) -> None:
+    wrapped = textwrap.fill(text, int(14 * figure.get_figwidth()))
+    figure.supxlabel(plain(wrapped), fontsize="small", color=colour)
+
+
+def png(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=90, metadata={"Software": None})
+    return buffer.getvalue()

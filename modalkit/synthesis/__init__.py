@@ -1,0 +1,1 @@
+"""Finding x: one stepper, and the methods that it drives."""

@@ -1,0 +1,137 @@
+"""The method of Kirmse, Campanile and Hasse (section 4), one function to a subproblem.
+
+One iteration, for a design with n stabilising modes:
+
+    psi = undesired_modes(design.condensed_stiffness, problem.desired_modes)[:, :n]
+    x = update_design(design, design.expand(problem.desired_modes), design.expand(psi), nu=0.001)
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..analysis._design import Design
+from ..analysis._history import X_MIN
+from ..analysis._spectrum import eigenpairs, orthonormal
+from ..model._checks import Floats, ProblemError, fraction, instance, positive, shaped, whole
+from ..model._element import STRAINS
+from ..model._problem import Problem, mu_per_mode
+from ._settings import Targets, between, resolve
+from ._simplex import Programme, Simplex
+from ._variables import Variables
+
+__all__ = ["random_start", "undesired_modes", "update_design"]
+
+_PRICE = (1.0, 5.0)  # of breaking the rows on the desired modes, at the first and last step
+_FIRM = 1e3  # the price on the other rows, which can always be kept or approached
+
+
+def random_start(problem: Problem, seed: int = 0) -> Floats:
+    """x₀, uniform between the bounds."""
+    instance(problem, Problem, "problem", "a Problem")
+    x = np.random.default_rng(whole(seed, "seed", 0)).uniform(X_MIN, 1, len(problem.solid_beams))
+    return np.where(problem.solid_beams, 1.0, x)
+
+
+def undesired_modes(condensed_stiffness: ArrayLike, desired_modes: ArrayLike) -> Floats:
+    """Subproblem 1: the unit modes ψ̄ (q, q − m), softest first, that solve
+
+        min ψ̄ᵀK̄ψ̄   subject to   Φ̄ᵀK̄ψ̄ = 0   and   ψ̄ₖᵀK̄ψ̄ = 0 for every softer ψ̄ₖ.
+
+    Golub (1973): with Z an orthonormal basis of all that K̄Φ̄ is orthogonal to, they are the
+    eigenvectors of ZᵀK̄Z, carried back by Z.
+    """
+    desired = orthonormal(desired_modes, "desired_modes")
+    q = len(desired)
+    return _golub(shaped(condensed_stiffness, (q, q), "condensed_stiffness", f"{q} × {q}"), desired)
+
+
+def update_design(
+    design: Design,
+    desired: ArrayLike,
+    undesired: ArrayLike,
+    *,
+    nu: float,
+    mu: ArrayLike | None = None,
+    volume_fraction: float | None = None,
+    k_orthogonality: bool = True,
+    price: float = _PRICE[0],
+) -> Floats:
+    """Subproblem 2: the next x, from expanded modes φ (DoFs, m) and ψ (DoFs, n).
+
+        max ψ₁ᵀK(x)ψ₁   subject to
+        φᵢᵀK(x)φᵢ ≤ μᵢ                    primary stiffness
+        φᵢᵀK(x)φⱼ = 0                     K-orthogonality, for i < j
+        ψ₁ᵀK(x)ψ₁ ≤ ψⱼᵀK(x)ψⱼ             stabilising modes; give ψ₁ alone to leave them out
+        Σx ≤ V,   1e-8 ≤ x ≤ 1,   |x − design.x| ≤ ν
+
+    Far from a solution no x within ν keeps the first two kinds of row, so they are elastic:
+    1% of excess on all m modes costs as much as `price` % of the objective.
+    """
+    problem = instance(design, Design, "design", "a Design").problem
+    structure, m = problem.structure, problem.pseudo_mobility
+    given = {"mu": mu, "volume_fraction": volume_fraction, "k_orthogonality": k_orthogonality}
+    settings = resolve(problem, given | {"method": "paper"})
+    expected = f"{structure.dofs} rows from design.expand, a column for each mode"
+    phi = shaped(desired, (structure.dofs, m), "desired", expected)
+    psi = shaped(undesired, (structure.dofs, -1), "undesired", expected)
+    strains = (structure._strain_matrix @ np.column_stack([phi, psi])).T
+    if not strains.any(axis=1).all():
+        raise ProblemError("One of the modes strains no beam. Give modes from design.expand.")
+    volume = settings["volume_fraction"] * len(design.x)
+    targets = Targets(mu_per_mode(settings["mu"], problem), fraction(nu, "nu"), volume, 0, 0)
+    method = _PaperMethod(problem, Variables(problem), settings)
+    by_beam = strains.reshape(len(strains), STRAINS, -1)
+    return method.update(design.x, by_beam, targets, positive(price, "price"))
+
+
+def _golub(stiffness: Floats, desired: Floats) -> Floats:
+    allowed = np.linalg.qr(stiffness @ desired, mode="complete")[0][:, desired.shape[1] :]
+    return allowed @ eigenpairs(allowed.T @ stiffness @ allowed)[1]
+
+
+class _PaperMethod:
+    """Both subproblems in turn, with the solver kept warm from step to step."""
+
+    def __init__(self, problem: Problem, variables: Variables, settings: Mapping[str, Any]) -> None:
+        self._problem, self._variables, self._seed = problem, variables, settings["seed"]
+        self._stabilizing = max(settings["stabilizing_modes"], 1)
+        self._pairs = np.triu_indices(problem.pseudo_mobility * settings["k_orthogonality"], 1)
+        self._simplex = Simplex()
+
+    def start(self) -> Floats:
+        return random_start(self._problem, self._seed)
+
+    def step(self, design: Design, targets: Targets) -> Floats:
+        desired = self._problem.desired_modes
+        undesired = _golub(design.condensed_stiffness, desired)[:, : self._stabilizing]
+        strains = design._condensation.strains(np.concatenate([desired, undesired], axis=1))
+        return self.update(design.x, strains, targets, between(*_PRICE, targets.progress))
+
+    def update(self, x: Floats, strains: Floats, targets: Targets, price: float) -> Floats:
+        """The programme in the change d = Δx / ν, with every row in units of its own size."""
+        (i, j), m, mu, nu = self._pairs, len(targets.mu), targets.mu, targets.nu
+        energy = np.einsum("ksb,ksb->kb", strains, strains)  # row k times x is uₖᵀK(x)uₖ
+        coupling = np.einsum("ksb,ksb->kb", strains[i], strains[j])
+        stiffness = energy @ x
+        unit = mu * max(1.0, (stiffness[:m] / mu).max())
+        rows = np.concatenate([
+            energy[m : m + 1] / stiffness[m],  # the objective
+            energy[:m] / unit[:, None],
+            coupling / np.sqrt(unit[i] * unit[j])[:, None],
+            (energy[m] - energy[m + 1 :]) / stiffness[m + 1 :, None],
+            np.full((1, len(x)), 1 / len(x)),
+        ])  # fmt: skip
+        limits = np.concatenate([mu / unit, np.zeros(len(rows) - m - 2), [targets.volume / len(x)]])
+        ceiling = (limits - rows[1:] @ x) / nu
+        floor = np.full(len(ceiling), -np.inf)
+        floor[m : m + len(i)] = ceiling[m : m + len(i)]
+        prices = np.where(np.arange(len(ceiling)) < m + len(i), price / m, _FIRM)
+
+        z, rows = self._variables.gather(x), self._variables.reduce(rows)
+        low, high = np.maximum(z - nu, X_MIN), np.minimum(z + nu, 1.0)
+        down, up = (low - z) / nu, (high - z) / nu
+        d = self._simplex.solve(Programme(rows[0], down, up, rows[1:], floor, ceiling, prices))
+        return self._variables.spread(np.where(d <= down, low, np.where(d >= up, high, z + nu * d)))
