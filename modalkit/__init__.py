@@ -17,6 +17,7 @@ if _TYPE_CHECKING:
     from .analysis._spectrum import similarity
     from .files._design_file import load_design
     from .files._problem_file import load_problem
+    from .files._study_folder import load_study
     from .model._checks import ProblemError
     from .model._geometry import Frame, Grid
     from .model._modes import Mode
@@ -27,7 +28,7 @@ if _TYPE_CHECKING:
     from .synthesis import paper
     from .synthesis._stepper import Stepper, synthesize
     from .synthesis._study import Run, Study
-    from .synthesis._sweep import load_study, sweep
+    from .synthesis._sweep import sweep
     from .widgets._workbench import Workbench
 
 _MODULES = {"examples": "examples", "paper": "synthesis.paper", "plots": "plots"}
@@ -39,6 +40,7 @@ _HOMES = {
     "analysis._spectrum": ["similarity"],
     "files._design_file": ["load_design"],
     "files._problem_file": ["load_problem"],
+    "files._study_folder": ["load_study"],
     "model._checks": ["ProblemError"],
     "model._geometry": ["Frame", "Grid"],
     "model._modes": ["Mode"],
@@ -48,7 +50,7 @@ _HOMES = {
     "model._structure": ["Structure"],
     "synthesis._stepper": ["Stepper", "synthesize"],
     "synthesis._study": ["Run", "Study"],
-    "synthesis._sweep": ["load_study", "sweep"],
+    "synthesis._sweep": ["sweep"],
     "widgets._workbench": ["Workbench"],
 }
 __all__ = [

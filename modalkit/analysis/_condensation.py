@@ -50,7 +50,7 @@ class Condensation:
         self.matrix: Floats = k_cc + k_cc.T - np.diag(k_cc.diagonal())
 
     def expand(self, active: Floats) -> Floats:
-        """All DoFs (DoFs, k) when the active ones move by `active` (q, k) and no other is loaded."""
+        """All DoFs (DoFs, k) when the active ones move by `active` (q, k) and the rest follow."""
         u = np.zeros((len(self._plan.order), active.shape[1]))
         u[-len(active) :] = active
         return self._substitute_back(u)

@@ -136,7 +136,9 @@ class Design:
         """All DoFs for `modes` (q,) or (q, k) of the active ones: u_c = −K_cc⁻¹ K_ca u_a."""
         active, q = finite(modes, "modes"), len(self.problem.active_dofs)
         if active.ndim not in (1, 2) or len(active) != q or not active.size:
-            raise ProblemError(f"modes has shape {active.shape}. Give {q} rows, one per active DoF.")
+            raise ProblemError(
+                f"modes has shape {active.shape}. Give {q} rows, one per active DoF."
+            )
         return self._condensation.expand(active.reshape(q, -1)).reshape(-1, *active.shape[1:])
 
     def displace(self, mode: ArrayLike) -> Deformation:

@@ -50,7 +50,9 @@ class Dissection:
         self.fronts: list[Front] = []
         waiting: list[Ints] = []
         stop = 0
-        sizes = [(len(group), children) for group, (_, children) in zip(groups, pieces, strict=True)]
+        sizes = [
+            (len(group), children) for group, (_, children) in zip(groups, pieces, strict=True)
+        ]
         for size, children in [*sizes, (len(active), 1)]:
             start, stop = stop, stop + size
             entries = slice(*np.searchsorted(column, [start, stop]))
@@ -62,7 +64,9 @@ class Dissection:
             layout = _layout(size, len(members) - size)
             targets = [layout[at][:, at].ravel(order="F") for at in inherited]
             waiting.append(members[size:])
-            self.fronts.append(Front(slice(start, stop), waiting[-1], entries, layout[i, j], targets))
+            self.fronts.append(
+                Front(slice(start, stop), waiting[-1], entries, layout[i, j], targets)
+            )
 
 
 def _cut(points: Floats, nodes: Ints, beams: Ints) -> list[tuple[Ints, int]]:
@@ -105,7 +109,9 @@ def _assembly(structure: Structure, order: Ints) -> tuple[sparse.csr_array, Ints
 
 def _layout(own: int, border: int) -> Ints:
     """Where each entry of a front lies in its flat array."""
-    cc, bc, bb = np.split(np.arange(own * own + (own + border) * border), [own * own, own * (own + border)])
+    cc, bc, bb = np.split(
+        np.arange(own * own + (own + border) * border), [own * own, own * (own + border)]
+    )
     layout = np.empty((own + border,) * 2, np.intp)
     layout[:own, :own] = cc.reshape(own, own).T
     layout[:own, own:] = bc.reshape(own, border)

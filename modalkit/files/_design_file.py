@@ -27,7 +27,8 @@ def load_design(path: str | PathLike[str]) -> Design:
     return design_from_text(read_text(file), file.name)
 
 
-def design_text(design: Design, history: bool = True) -> str:
+def design_text(design: Design, history: bool = True, run: dict[str, Any] | None = None) -> str:
+    """`run` is a study's note on how the design came about."""
     steps = design.history if history else History()
     kept = design.problem.pseudo_mobility + _PARASITIC_KEPT
     columns = {name: getattr(steps, name).tolist() for name in (*_FIGURES, "mu")}
@@ -35,13 +36,24 @@ def design_text(design: Design, history: bool = True) -> str:
     content = {
         "format": FORMAT,
         "version": VERSION,
+        "figures": {  # for readers and for a study's table
+            "eigenvalues": design.eigenvalues[:kept].tolist(),
+            "selectivity": design.selectivity,
+            "similarity": design.similarity,
+            "volume": design.volume,
+            "sound": design.sound,
+            "shortfalls": design.shortfalls,
+        },
+        "run": run,
         "problem": problem_tables(design.problem),
         "settings": dict(design.settings),
         "stop_reason": design.stop_reason,
         "x": design.x.tolist(),
         "history": columns if steps else None,
     }
-    lines = (f'"{key}": {json.dumps(value, separators=(",", ":"))}' for key, value in content.items())
+    lines = (
+        f'"{key}": {json.dumps(value, separators=(",", ":"))}' for key, value in content.items()
+    )
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
@@ -93,6 +105,11 @@ def _history(columns: Any, modes: int) -> History:
     mu = column("mu", len(eigenvalues), modes)
     figures = {name: column(name, len(mu)).tolist() for name in _FIGURES}
     return History(
-        Step(iteration=n + 1, eigenvalues=eigenvalues[n], mu=mu[n], **{k: v[n] for k, v in figures.items()})
+        Step(
+            iteration=n + 1,
+            eigenvalues=eigenvalues[n],
+            mu=mu[n],
+            **{k: v[n] for k, v in figures.items()},
+        )
         for n in range(len(mu))
     )

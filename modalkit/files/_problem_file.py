@@ -19,7 +19,11 @@ from ._table import read_mode_table
 from ._text import as_path, read_text
 
 _SINGLE = {"material": Material, "section": Section, "grid": Grid, "frame": Frame}
-_REPEATED = {"support": ("supports", Support), "active": ("active", Active), "mode": ("modes", Mode)}
+_REPEATED = {
+    "support": ("supports", Support),
+    "active": ("active", Active),
+    "mode": ("modes", Mode),
+}
 _BOXES = {"void": "voids", "solid": "solids"}
 _TARGETS = ("mu", "volume_fraction")
 
@@ -64,7 +68,9 @@ def problem_tables(problem: Problem) -> dict[str, Any]:
     """The reverse of `problem_from_tables`, in plain lists and numbers."""
     parts = (problem.material, problem.section, problem.geometry)
     tables: dict[str, Any] = {"name": problem.name}
-    tables |= {key: _plain(vars(p)) for key, kind in _SINGLE.items() for p in parts if isinstance(p, kind)}
+    tables |= {
+        key: _plain(vars(p)) for key, kind in _SINGLE.items() for p in parts if isinstance(p, kind)
+    }
     for key, name in _BOXES.items():
         tables[key] = [_plain({"box": box}) for box in getattr(problem, name)]
     for key, (name, _) in _REPEATED.items():

@@ -43,7 +43,7 @@ def bent_shape(ends: Floats, motion: Floats, samples: int) -> Floats:
     tilt = (shift * normal).sum(axis=1) / (chord**2).sum(axis=1)
     first, second = (motion[:, :, 2].T - tilt)[..., None, None]
     bow = t * (1 - t) * ((1 - t) * first - t * second)
-    return motion[:, None, 0, :2] + t * shift[:, None] + bow * normal[:, None]
+    return np.asarray(motion[:, None, 0, :2] + t * shift[:, None] + bow * normal[:, None])
 
 
 def rigid_motions(points: Floats) -> Floats:

@@ -59,7 +59,7 @@ def desired_basis(
             f"{places[at]} is linearly dependent on {' and '.join(others)}: it adds no new "
             "motion of the active DoFs. Remove it or change it."
         )
-    return basis * np.sign(new)
+    return np.asarray(basis * np.sign(new))
 
 
 def _on_active_dofs(
@@ -86,7 +86,10 @@ def _on_active_dofs(
 
 def _table_nodes(table: Floats, structure: Structure, active: Ints, place: str) -> list[int]:
     listed = [node_at(structure, point, place) for point in table[:, :2]]
-    rows, wanted = np.bincount(listed, minlength=len(structure.nodes)), np.zeros(len(structure.nodes))
+    rows, wanted = (
+        np.bincount(listed, minlength=len(structure.nodes)),
+        np.zeros(len(structure.nodes)),
+    )
     wanted[active] = 1
     if (wrong := np.flatnonzero(rows != wanted)).size:
         kind = "active" if wanted[wrong[0]] else "passive"

@@ -27,7 +27,7 @@ from ._modes import Mode, desired_basis
 from ._properties import Material, Section, area_and_inertia
 from ._rigidity import loose_parts
 from ._selection import Active, Support, corners, inside, selected_dofs
-from ._structure import Structure, check_beams, crosses
+from ._structure import Structure, check_beams, check_range, crosses
 
 MOST_ACTIVE_DOFS = 2_000
 _T = TypeVar("_T")
@@ -137,9 +137,15 @@ class Problem:
         if not kept.any():
             raise ProblemError("The voids remove every beam. Make their boxes smaller.")
         used, renumbered = np.unique(beams[kept], return_inverse=True)
-        arrays = nodes[used], renumbered.reshape(-1, 2), area[kept], inertia[kept]
-        nodes, beams, area, inertia = map(frozen, arrays)
-        return Structure(nodes, beams, area, inertia, float(material.youngs_modulus))
+        structure = Structure(
+            nodes=frozen(nodes[used]),
+            beams=frozen(renumbered.reshape(-1, 2)),
+            area=frozen(area[kept]),
+            inertia=frozen(inertia[kept]),
+            youngs_modulus=float(material.youngs_modulus),
+        )
+        check_range(structure)
+        return structure
 
     def _solid_beams(self) -> Mask:
         solid = np.zeros(len(self.structure.beams), bool)

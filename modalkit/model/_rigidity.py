@@ -30,7 +30,9 @@ def _free_motion(points: Floats, fixed: Mask) -> str:
     blocked = rigid_motions((points - centre) / size)[fixed]
     _, strength, motions = np.linalg.svd(np.linalg.qr(blocked, mode="r"))
     free = motions[np.count_nonzero(strength > 1e-7) :]
-    words = [f"slide in {axis}" for axis, held in zip("xy", fixed.T, strict=False) if not held.any()]
+    words = [
+        f"slide in {axis}" for axis, held in zip("xy", fixed.T, strict=False) if not held.any()
+    ]
     if len(free) == 1 and not words:
         slide_x, slide_y, turn = free[0]
         pivot = centre + size * np.array([-slide_y, slide_x]) / turn

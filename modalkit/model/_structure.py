@@ -105,6 +105,17 @@ def check_beams(nodes: Floats, beams: Ints) -> None:
         )
 
 
+def check_range(structure: Structure) -> None:
+    """Refuse stiffnesses whose products would leave the range of floating-point numbers."""
+    with np.errstate(all="ignore"):
+        sizes = np.abs(structure._strain_rows).max(axis=-1)
+    if not ((sizes > 1e-25) & (sizes < 1e25)).all():
+        raise ProblemError(
+            "The beams' stiffnesses lie outside 1e-50 to 1e50. Check the units of "
+            "youngs_modulus, the section and the coordinates."
+        )
+
+
 def crosses(ends: Floats, box: Floats) -> Mask:
     """Which beams pass through the inside of a box. Touching its outline does not count."""
     margin = tolerance(ends)
@@ -112,4 +123,4 @@ def crosses(ends: Floats, box: Floats) -> Mask:
     with np.errstate(divide="ignore", invalid="ignore"):
         low, high = (box[0] + margin - start) / chord, (box[1] - margin - start) / chord
     enter, leave = np.minimum(low, high).max(axis=1), np.maximum(low, high).min(axis=1)
-    return np.maximum(enter, 0) < np.minimum(leave, 1)
+    return np.asarray(np.maximum(enter, 0) < np.minimum(leave, 1))

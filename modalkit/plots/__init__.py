@@ -1,8 +1,9 @@
-"""Plain matplotlib functions. Each draws on the Axes it is given, or on a new one, and returns it."""
+"""Plain matplotlib functions. Each draws on the given Axes, or on a new one, and returns it."""
 
 from ._modes import deformed, eigenmode, eigenmodes, recombination
 from ._spectrum import eigenvalues, spectrum
 from ._structure import design, problem
+from ._study import gallery, selectivity_by_mu, selectivity_by_similarity
 
 __all__ = [
     "deformed",
@@ -10,7 +11,10 @@ __all__ = [
     "eigenmode",
     "eigenmodes",
     "eigenvalues",
+    "gallery",
     "problem",
     "recombination",
+    "selectivity_by_mu",
+    "selectivity_by_similarity",
     "spectrum",
 ]

@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from ..analysis._deformation import Deformation
 from ..analysis._design import Design
 from ..model._problem import Problem
-from . import _modes, _spectrum, _structure
+from ..synthesis._study import Study
+from . import _modes, _spectrum, _structure, _study
 from ._style import MUTED, PARASITIC, figure_text, plain, subscript
 
 
@@ -44,6 +45,16 @@ def design_card(design: Design) -> bytes:
 def deformation_card(deformation: Deformation) -> bytes:
     figure = Figure((5.6, 4.2), layout="constrained")
     _modes.deformed(deformation, figure.subplots())
+    return png(figure)
+
+
+def study_card(study: Study) -> bytes:
+    figure = Figure((10, 3.7), layout="constrained")
+    first, second, third = figure.subplots(1, 3)
+    _study.gallery(study, [first])
+    _study.selectivity_by_mu(study, second)
+    _study.selectivity_by_similarity(study, third)
+    caption(figure, repr(study)[1:-1])
     return png(figure)
 
 

@@ -25,7 +25,9 @@ from ._style import DESIRED, FAINT, INK, KINEMATIC, PARASITIC, axes, figure_text
 _SAMPLES = 9  # points along each bent beam
 
 
-def deformed(deformation: Deformation, ax: Axes | None = None, *, scale: float | None = None) -> Axes:
+def deformed(
+    deformation: Deformation, ax: Axes | None = None, *, scale: float | None = None
+) -> Axes:
     """Bent beams over the shape at rest, with the forces as arrows.
 
     `scale` magnifies the motion. By default the largest is drawn as 8% of the structure's size.
@@ -37,7 +39,9 @@ def deformed(deformation: Deformation, ax: Axes | None = None, *, scale: float |
     problem, forces = deformation.problem, deformation.forces[:, :2]
     if (loaded := forces.any(axis=1)).any():
         tails = (problem.structure.nodes + scale * deformation.displacements[:, :2])[loaded]
-        draw_vectors(ax, tails, forces[loaded] / np.abs(forces).max() * 0.16 * extent(problem), PARASITIC)
+        draw_vectors(
+            ax, tails, forces[loaded] / np.abs(forces).max() * 0.16 * extent(problem), PARASITIC
+        )
     title(ax, f"{deformation.desired_share:.1%} desired motion, drawn × {figure_text(scale)}")
     return ax
 
@@ -48,7 +52,12 @@ def eigenmode(design: Design, index: int = 0, ax: Axes | None = None) -> Axes:
     index = whole(index, "index", 0, len(design.eigenvalues) - 1)
     kinematic = index < design.problem.pseudo_mobility
     ax = axes(ax)
-    _draw_bent(ax, design.displace(design.eigenmodes[:, index]), None, KINEMATIC if kinematic else PARASITIC)
+    _draw_bent(
+        ax,
+        design.displace(design.eigenmodes[:, index]),
+        None,
+        KINEMATIC if kinematic else PARASITIC,
+    )
     kind = "kinematic" if kinematic else "parasitic"
     title(ax, f"λ{subscript(index + 1)} = {figure_text(design.eigenvalues[index])}, {kind}")
     return ax

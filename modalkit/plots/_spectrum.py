@@ -20,7 +20,7 @@ def spectrum(design: Design, ax: Axes | None = None, *, parasitic: int = 4) -> A
     parasitic = whole(parasitic, "parasitic", 1)
     if not design.history:
         raise ProblemError(
-            "This design has no history of steps. Use plots.eigenvalues, or a design from synthesize."
+            "This design has no history. Use plots.eigenvalues, or a design from synthesize."
         )
     ax = axes(ax, (6.5, 3.6))
     prepare_spectrum(ax)

@@ -67,7 +67,9 @@ def draw_beams(
     colours = np.repeat(to_rgba_array(colour), len(shown), axis=0)
     colours[:, 3] = 0.2 + 0.8 * strength
     widths = min(thickness * _cell_in_points(ax, problem), 14 * thickness) * (0.3 + 0.7 * strength)
-    ax.add_collection(LineCollection(list(lines[shown]), colors=colours, linewidths=widths, capstyle="round"))
+    ax.add_collection(
+        LineCollection(list(lines[shown]), colors=colours, linewidths=widths, capstyle="round")
+    )
     ax.update_datalim(problem.structure.nodes)
     ax.set_aspect("equal", adjustable="box")
     ax.margins(0.06)
@@ -81,7 +83,15 @@ def draw_nodes(ax: Axes, problem: Problem, positions: Floats) -> None:
     for marker, nodes in (("s", fixed.all(axis=1)), ("^", fixed.any(axis=1) & ~fixed.all(axis=1))):
         ax.plot(*positions[nodes].T, marker, color=MUTED, markersize=size, markeredgewidth=0)
     active = positions[problem.active_nodes].T
-    ax.plot(*active, "o", color=ACTIVE, markersize=size, markeredgecolor=INK, markeredgewidth=0.4, zorder=5)
+    ax.plot(
+        *active,
+        "o",
+        color=ACTIVE,
+        markersize=size,
+        markeredgecolor=INK,
+        markeredgewidth=0.4,
+        zorder=5,
+    )
 
 
 def draw_arrows(ax: Axes, problem: Problem, mode: Floats, colour: str, width: float = 1.0) -> None:
@@ -89,7 +99,11 @@ def draw_arrows(ax: Axes, problem: Problem, mode: Floats, colour: str, width: fl
     motion = np.zeros(problem.structure.dofs)
     motion[problem.active_dofs] = mode
     nodes = problem.active_nodes
-    arrows = motion.reshape(-1, NODE_DOFS)[nodes, :2] * extent(problem) * (0.16 if len(nodes) < 12 else 0.1)
+    arrows = (
+        motion.reshape(-1, NODE_DOFS)[nodes, :2]
+        * extent(problem)
+        * (0.16 if len(nodes) < 12 else 0.1)
+    )
     width *= 1.0 if len(nodes) < 12 else 0.55
     draw_vectors(ax, problem.structure.nodes[nodes], arrows, colour, width)
 

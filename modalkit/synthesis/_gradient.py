@@ -26,13 +26,13 @@ from ._variables import Variables
 
 # Each pair is the value at the first and at the last step. None has a unit.
 _POWER = (8.0, 30.0)  # p
-_ALIGNMENT = (10.0, 1e5)  # a
-_ALIGNMENT_WEIGHT = (0.5, 0.15)  # κ
-_CEILING_PRICE = (1.0, 30.0)  # at 1, a percent of λ_m is worth a percent of λ_{m+1}
+_ALIGNMENT = (10.0, 3e5)  # a
+_CEILING_PRICE = (0.9, 30.0)  # at 1, a percent of λ_m is worth a percent of λ_{m+1}
 _FLOOR_PRICE = (0.3, 5.0)
 _OFFSET = (0.03, 0.002)  # added to x in step lengths, so that the thinnest beams can still grow
 _SHAKE = (0.2, 0.01)
 
+_ALIGNMENT_WEIGHT = 0.2  # κ: ten percent less misalignment is worth two percent of S at most
 _START = 0.2
 _BOLDNESS, _MEEKEST, _BOLDEST = 0.5, 0.01, 6.0
 _CHANGE = np.array([1.0, 1.2, 0.7])  # of the boldness, after no move, the same way, a reversal
@@ -69,7 +69,7 @@ class GradientMethod:
 
     def _descend(self, design: Design, z: Floats, targets: Targets) -> Floats:
         t, variables = targets.progress, self._variables
-        schedule = between(*_POWER, t), between(*_ALIGNMENT, t), between(*_ALIGNMENT_WEIGHT, min(2 * t, 1))
+        schedule = between(*_POWER, t), between(*_ALIGNMENT, t), _ALIGNMENT_WEIGHT
         measures = measure(design, self._others, targets.mu, *schedule)
         rows = variables.reduce(measures.rows)
         gradient = rows[SOFTNESS] + rows[MISALIGNMENT]
@@ -82,7 +82,7 @@ class GradientMethod:
         level = measures.largest if measures.largest > 1.02 else 1.0
         shortfall = log(self._balance * level / measures.least) if self._balance else -1.0
         rows[1:4] = rows[STIFFEST], rows[SOFTEST] + (level > 1) * rows[STIFFEST], share
-        excess = [log(measures.largest), shortfall, design.volume / targets.volume - 1 + 2e-6]
+        excess = [log(measures.largest), shortfall, design.volume / targets.volume - 1]
         floor_price = between(*_FLOOR_PRICE, t) * bool(self._balance)
         price = [between(*_CEILING_PRICE, t**4), floor_price, 100]
 
@@ -92,8 +92,17 @@ class GradientMethod:
         high = np.minimum(np.minimum(2 * calm * scale, targets.nu), 1 - z)
         spread = calm * self._boldness * scale / pull
         d, self._multipliers = solve_step(
-            gradient, spread, low, high, rows[1:], np.array(excess), np.array(price), self._multipliers
+            gradient,
+            spread,
+            low,
+            high,
+            rows[1:],
+            np.array(excess),
+            np.array(price),
+            self._multipliers,
         )
+        if (over := excess[2] + share @ d) > 0:  # the volume is kept exactly, as soon as it can be
+            d += (low - d) * (over / max(share @ (d - low), over))
         self._boldness *= _CHANGE[np.sign(d * self._last).astype(np.intp)]
         self._boldness = np.minimum(np.maximum(self._boldness, _MEEKEST), _BOLDEST)
         self._last = d

@@ -44,7 +44,9 @@ def complement(modes: Floats) -> Floats:
     return np.linalg.qr(modes, mode="complete")[0][:, modes.shape[1] :]
 
 
-def measure(design: Design, others: Floats, mu: Floats, p: float, a: float, kappa: float) -> Measures:
+def measure(
+    design: Design, others: Floats, mu: Floats, p: float, a: float, kappa: float
+) -> Measures:
     """`others` is N."""
     desired, m, root = design.problem.desired_modes, len(mu), np.sqrt(mu)
     compliance = design.eigenmodes / design.eigenvalues @ design.eigenmodes.T
@@ -54,9 +56,13 @@ def measure(design: Design, others: Floats, mu: Floats, p: float, a: float, kapp
     softness, _, weights, shapes = _norm(others.T @ c_others, p, count)
     parasitic = c_others @ shapes
     scaled = desired / root
-    stiffest, stiff, stiff_weights, shapes = _norm(scaled.T @ design.condensed_stiffness @ scaled, _KINEMATIC_POWER, m)
+    stiffest, stiff, stiff_weights, shapes = _norm(
+        scaled.T @ design.condensed_stiffness @ scaled, _KINEMATIC_POWER, m
+    )
     imposed = scaled @ shapes
-    softest, slack, slack_weights, shapes = _norm((desired * root).T @ c_desired, _KINEMATIC_POWER, m)
+    softest, slack, slack_weights, shapes = _norm(
+        (desired * root).T @ c_desired, _KINEMATIC_POWER, m
+    )
     relaxed = c_desired @ (shapes / slack)  # moves Φ̄ as asked, and lets the rest follow
 
     turn = shapes.T * root
@@ -65,7 +71,9 @@ def measure(design: Design, others: Floats, mu: Floats, p: float, a: float, kapp
     slope = 2 * kappa * a / (1 + a * error)
     adjoint = (c_others - c_desired @ (tangents / root).T) @ (tangents @ turn.T)
 
-    strains = design._condensation.strains(np.concatenate([adjoint, relaxed, imposed, parasitic], axis=1))
+    strains = design._condensation.strains(
+        np.concatenate([adjoint, relaxed, imposed, parasitic], axis=1)
+    )
     energy = np.einsum("ksb,ksb->kb", strains[m:], strains[m:])
     rows = np.empty((4 + count * m, len(design.x)))
     rows[SOFTNESS] = -weights @ energy[2 * m :]
@@ -86,7 +94,12 @@ def _norm(matrix: Floats, p: float, least: int) -> tuple[float, Floats, Floats, 
     top = values[-1]
     values = np.maximum(values[::-1], 1e-15 * top)
     terms = (values / top) ** p
-    count = max(least, np.count_nonzero(terms > _NEGLIGIBLE))
+    count = max(least, int(np.count_nonzero(terms > _NEGLIGIBLE)))
     values, terms = values[:count], terms[:count]
     total = terms.sum()
-    return np.log(top) + np.log(total) / p, values, terms / (total * values), vectors[:, : -count - 1 : -1]
+    return (
+        np.log(top) + np.log(total) / p,
+        values,
+        terms / (total * values),
+        vectors[:, : -count - 1 : -1],
+    )

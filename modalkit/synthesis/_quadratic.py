@@ -31,7 +31,11 @@ def solve_step(
     """
     constraints = len(excess)
     y, c, soft, floor, ceiling = np.zeros((5, len(rows)))
-    y[:constraints], c[:constraints], ceiling[:constraints] = np.minimum(guess, price), excess, price
+    y[:constraints], c[:constraints], ceiling[:constraints] = (
+        np.minimum(guess, price),
+        excess,
+        price,
+    )
     soft[constraints:], floor[constraints:], ceiling[constraints:] = 1, -np.inf, np.inf
     scaled, free_step, half = rows * spread, -gradient * spread, 0.5 / spread
     damping, sizes = 1e-6, np.einsum("ij,ij->i", scaled, rows) + 1e-30

@@ -33,7 +33,12 @@ _COMMON: dict[str, Any] = {
 }
 DEFAULTS: dict[str, dict[str, Any]] = {
     "gradient": {"iterations": 400, "nu": (0.3, 0.05)},
-    "paper": {"iterations": 1500, "nu": (0.04, 5e-5), "stabilizing_modes": 20, "k_orthogonality": True},
+    "paper": {
+        "iterations": 1500,
+        "nu": (0.03, 2e-4),
+        "stabilizing_modes": 20,
+        "k_orthogonality": True,
+    },
 }
 
 

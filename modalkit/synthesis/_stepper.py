@@ -47,7 +47,9 @@ class Stepper:
         self._method: Method = kind(problem, variables, self._settings)
         start = self._settings["start"]
         x = self._method.start() if start is None else np.array(start)
-        self._current = Design(problem, frozen(variables.spread(np.maximum(variables.gather(x), X_MIN))))
+        self._current = Design(
+            problem, frozen(variables.spread(np.maximum(variables.gather(x), X_MIN)))
+        )
         self._steps: list[Step] = []
         self._total: int = self._settings["iterations"]
         self._origin = (0, 0.0 if start is None else _RESUME)  # a step, and the progress there
@@ -109,7 +111,9 @@ class Stepper:
     def design(self) -> Design:
         """The design as it stands. Later steps do not change it."""
         design = copy.copy(self._current)  # with what has been worked out for it
-        vars(design).update(history=self.history, settings=dict(self._settings), stop_reason=self.stop_reason)
+        vars(design).update(
+            history=self.history, settings=dict(self._settings), stop_reason=self.stop_reason
+        )
         return design
 
     @property
@@ -123,7 +127,9 @@ class Stepper:
     def step(self) -> Step:
         """Take one step, even past the end, and return its record."""
         before, volume = self._current, self.volume_fraction * len(self._current.x)
-        targets = Targets(self._mu, self.nu, volume, self._progress, max(self._total - self.iteration, 1))
+        targets = Targets(
+            self._mu, self.nu, volume, self._progress, max(self._total - self.iteration, 1)
+        )
         with one_thread():
             after = Design(self._problem, frozen(self._method.step(before, targets)))
             step = Step(
@@ -139,7 +145,10 @@ class Stepper:
             )
         self._current, self._stopped = after, None  # Ctrl-C is not noticed between these lines
         self._steps += [step]
-        at_rest = self._settings["method"] == "paper" and np.abs(after.x - before.x).max() < 1e-6 * targets.nu
+        at_rest = (
+            self._settings["method"] == "paper"
+            and np.abs(after.x - before.x).max() < 1e-6 * targets.nu
+        )
         if at_rest and self.design.feasible:
             self._stopped = "converged"
         return step
@@ -151,7 +160,9 @@ class Stepper:
                 while not self.done:
                     step = self.step()
                     if progress:
-                        bar.advance(f"S = {step.selectivity:.4g}, δ = {similarity_text(step.similarity)}")
+                        bar.advance(
+                            f"S = {step.selectivity:.4g}, δ = {similarity_text(step.similarity)}"
+                        )
                 if progress and not self.design.sound:
                     bar.remark = self.status
         except KeyboardInterrupt:
@@ -159,7 +170,9 @@ class Stepper:
         return self.design
 
     def __repr__(self) -> str:
-        return f"<Stepper: {self._settings['method']} method, step {self.iteration} of {self._total}>"
+        return (
+            f"<Stepper: {self._settings['method']} method, step {self.iteration} of {self._total}>"
+        )
 
     @property
     def _progress(self) -> float:

@@ -20,13 +20,17 @@ class Variables:
             group = np.minimum(group, group[_mirrored(problem.structure, axis)])
         solid = np.isin(group, group[problem.solid_beams])
         if solid.all():
-            raise ProblemError("Every beam is solid, so nothing can be designed. Shrink the solids.")
+            raise ProblemError(
+                "Every beam is solid, so nothing can be designed. Shrink the solids."
+            )
         free = np.flatnonzero(~solid)
         _, variable, sizes = np.unique(group[free], return_inverse=True, return_counts=True)
         self.weights: Floats = sizes.astype(float)
         self.held = count - len(free)
         self._plain = len(sizes) == count
-        self._sums = sparse.csr_array((np.ones(len(free)), (variable, free)), shape=(len(sizes), count))
+        self._sums = sparse.csr_array(
+            (np.ones(len(free)), (variable, free)), shape=(len(sizes), count)
+        )
         self._source = np.full(count, len(sizes))
         self._source[free] = variable
 
@@ -35,7 +39,7 @@ class Variables:
 
     def gather(self, x: Floats) -> Floats:
         """The z nearest to x."""
-        return x if self._plain else self._sums @ x / self.weights
+        return x if self._plain else np.asarray(self._sums @ x) / self.weights
 
     def reduce(self, rows: Floats) -> Floats:
         """Derivatives by x (rows, beams) as derivatives by z."""

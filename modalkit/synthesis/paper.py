@@ -24,7 +24,7 @@ from ._variables import Variables
 
 __all__ = ["random_start", "undesired_modes", "update_design"]
 
-_PRICE = (1.0, 5.0)  # of breaking the rows on the desired modes, at the first and last step
+_PRICE = (0.6, 30.0)  # of breaking the rows on the desired modes, at the first and last step
 _FIRM = 1e3  # the price on the other rows, which can always be kept or approached
 
 
@@ -89,7 +89,7 @@ def update_design(
 
 def _golub(stiffness: Floats, desired: Floats) -> Floats:
     allowed = np.linalg.qr(stiffness @ desired, mode="complete")[0][:, desired.shape[1] :]
-    return allowed @ eigenpairs(allowed.T @ stiffness @ allowed)[1]
+    return np.asarray(allowed @ eigenpairs(allowed.T @ stiffness @ allowed)[1])
 
 
 class _PaperMethod:
@@ -131,7 +131,6 @@ class _PaperMethod:
         prices = np.where(np.arange(len(ceiling)) < m + len(i), price / m, _FIRM)
 
         z, rows = self._variables.gather(x), self._variables.reduce(rows)
-        low, high = np.maximum(z - nu, X_MIN), np.minimum(z + nu, 1.0)
         down, up = (low - z) / nu, (high - z) / nu
         d = self._simplex.solve(Programme(rows[0], down, up, rows[1:], floor, ceiling, prices))
         return self._variables.spread(np.where(d <= down, low, np.where(d >= up, high, z + nu * d)))

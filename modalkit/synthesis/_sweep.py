@@ -1,0 +1,160 @@
+"""Many starts over values of μ and volume fraction, as in the paper's section 5."""
+
+import hashlib
+import re
+from collections.abc import Sequence
+from contextlib import closing
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._runtime import Progress, one_thread, progress_bar
+from ..files._study_folder import prepare, problem_text, read_run, read_x
+from ..files._text import as_path, write_text
+from ..model._checks import ProblemError, whole
+from ..model._problem import Problem
+from ._settings import resolve
+from ._study import Run, Study, merit
+from ._task import Task
+from ._variables import Variables
+from ._workers import Workers
+
+_MOST_RUNS = 1_000_000
+
+
+def sweep(
+    problem: Problem,
+    *,
+    mu: ArrayLike | None = None,
+    volume_fraction: ArrayLike | None = None,
+    starts: int = 8,
+    seed: int = 0,
+    refine: int = 0,
+    folder: str | PathLike[str] | None = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool = True,
+    **settings: Any,
+) -> Study:
+    """Run `starts` seeds, from `seed` up, for every pair of `mu` and `volume_fraction`.
+
+    mu        a list of values to try; a value may itself be a list with one μ per mode
+    refine    further rounds of `starts` runs each, which disturb and improve the best so far
+    folder    takes each run as it ends (by default one under modalkit-studies/). The same call
+              again does only what is missing, so Ctrl-C or a crash loses nothing that finished.
+    workers   the number of local processes (one for each core)
+    executor  a Dask client or a concurrent.futures executor, to use in their place
+
+    Other settings are those of `synthesize`. The results do not depend on where they are run.
+    """
+    starts, refine = whole(starts, "starts", 1), whole(refine, "refine", 0)
+    common = resolve(problem, settings | {"seed": seed})
+    Variables(problem, common["symmetry"])  # refuses now what every run would refuse
+    cases = [
+        resolve(problem, common | {"mu": one_mu, "volume_fraction": one_fraction})
+        for one_mu in _values(mu, common["mu"], "mu")
+        for one_fraction in _values(volume_fraction, common["volume_fraction"], "volume_fraction")
+    ]
+    cases = [case for number, case in enumerate(cases) if case not in cases[:number]]
+    total = len(cases) * starts * (1 + refine)
+    if total > _MOST_RUNS:
+        raise ProblemError(
+            f"That is {total:,} runs, and the limit is {_MOST_RUNS:,}. Ask for fewer."
+        )
+    text, crew = problem_text(problem), Workers(workers, executor)
+    place = (_default_folder(problem, text) if folder is None else as_path(folder)).resolve()
+    prepare(place, problem)
+
+    runs: list[Run | None] = []
+    interrupted = False
+    try:
+        with closing(crew), one_thread(), progress_bar(total, 0, "run", progress) as bar:
+            tasks = [
+                Task(text, case | {"seed": case["seed"] + n}, 0)
+                for case in cases
+                for n in range(starts)
+            ]
+            found = _work_through(tasks, problem, place, crew, bar, runs)
+            families = [found[n * starts : (n + 1) * starts] for n in range(len(cases))]
+            for number in range(1, refine + 1):
+                # Ever fewer lines of descent go on, and only the best in the last rounds.
+                kept = max(1, round((starts / 2) ** max(0, 1 - (number - 1) / (0.7 * refine))))
+                families = [sorted(family, key=merit, reverse=True)[:kept] for family in families]
+                slots = [
+                    (c, n)
+                    for c, family in enumerate(families)
+                    if family[0].path
+                    for n in range(starts)
+                ]
+                tasks = [_child(text, cases[c], families[c], number, n) for c, n in slots]
+                for (c, n), run in zip(
+                    slots, _work_through(tasks, problem, place, crew, bar, runs), strict=True
+                ):
+                    families[c][n % kept] = max(families[c][n % kept], run, key=merit)
+            if failed := [run for run in runs if run and run.error]:
+                bar.remark = f"{len(failed)} run(s) failed, the first with {failed[0].error}"
+    except KeyboardInterrupt:
+        interrupted = True
+    return Study(problem, tuple(run for run in runs if run), place, interrupted)
+
+
+def _work_through(
+    tasks: Sequence[Task],
+    problem: Problem,
+    folder: Path,
+    crew: Workers,
+    bar: Progress,
+    runs: list[Run | None],
+) -> list[Run]:
+    """Read or compute each task's run. It enters `runs` at once, in the order of the tasks."""
+    first, missing = len(runs), {}
+    runs += [None] * len(tasks)
+
+    def enter(slot: int, run: Run) -> None:
+        runs[slot] = run
+        bar.advance(_summary(runs))
+
+    for slot, task in enumerate(tasks, first):
+        try:
+            enter(slot, read_run(folder / task.file_name, problem))
+        except ProblemError:  # not there yet, or damaged
+            missing[id(task)] = slot
+    for task, result in crew.outcomes([task for task in tasks if id(task) in missing]):
+        if isinstance(result, str):
+            write_text(folder / task.file_name, result)
+            enter(missing[id(task)], read_run(folder / task.file_name, problem))
+        else:
+            targets = {key: task.settings[key] for key in ("mu", "volume_fraction", "seed")}
+            error = f"{type(result).__name__}: {result}"
+            enter(missing[id(task)], Run(**targets, round=task.round, error=error))
+    return [run for run in runs[first:] if run]
+
+
+def _summary(runs: list[Run | None]) -> str:
+    sound = [run.selectivity for run in runs if run and run.sound]
+    return f"{len(sound)} sound" + (f", best S = {max(sound):.4g}" if sound else "")
+
+
+def _child(problem: str, case: dict[str, Any], family: list[Run], number: int, slot: int) -> Task:
+    parent = family[slot % len(family)].path or family[0].path
+    assert parent is not None
+    seed = int(np.random.SeedSequence([case["seed"], number, slot]).generate_state(1)[0])
+    return Task(problem, case | {"seed": seed, "start": read_x(parent)}, number)
+
+
+def _values(given: Any, default: Any, place: str) -> list[Any]:
+    if given is None:
+        return [default]
+    values = given.tolist() if isinstance(given, np.ndarray) else given
+    values = list(values) if isinstance(values, list | tuple | range) else [values]
+    if not values:
+        raise ProblemError(f"{place} is an empty list. Give at least one value, or leave it out.")
+    return values
+
+
+def _default_folder(problem: Problem, text: str) -> Path:
+    words = "-".join(re.findall("[a-z0-9]+", problem.name.lower()))[:40] or "study"
+    return Path("modalkit-studies") / f"{words}-{hashlib.sha256(text.encode()).hexdigest()[:8]}"

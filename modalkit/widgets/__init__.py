@@ -1,0 +1,1 @@
+"""Live panels for Jupyter: state and wiring, no mechanics."""

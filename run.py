@@ -1,0 +1,75 @@
+"""Run modalkit from a clone. It needs only Python, and makes its own environment in .venv.
+
+python run.py lab        open JupyterLab on your own copy of the notebooks
+python run.py test       run ruff, mypy, pytest and nbval
+python run.py notebooks  refresh the outputs that are stored in notebooks/
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+
+
+def run(*arguments: str, folder: Path = ROOT) -> None:
+    """Run a module of the environment, and stop if it fails."""
+    print("$ python -m", *arguments, flush=True)
+    variables = {**os.environ, "PATH": f"{SCRIPTS}{os.pathsep}{os.environ.get('PATH', '')}"}
+    command = [str(SCRIPTS / "python"), "-m", *arguments]
+    with subprocess.Popen(command, cwd=folder, env=variables) as process:
+        while process.returncode is None:
+            try:
+                process.wait()
+            except KeyboardInterrupt:  # the child has it too, and JupyterLab asks before it ends
+                continue
+    if process.returncode:
+        sys.exit(process.returncode)
+
+
+def install(extras: str) -> None:
+    """Install the clone, unless that was done for this pyproject.toml in this place."""
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    stamp = ENVIRONMENT / f"installed{extras}"
+    if stamp.exists() and stamp.read_text() == wanted:
+        return
+    if not list(SCRIPTS.glob("pip*")):
+        try:
+            venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
+        except subprocess.CalledProcessError:
+            sys.exit("This Python cannot make environments. On Debian, install python3-venv.")
+    print("Installing into .venv. This takes a minute or two, once.", flush=True)
+    run("pip", "install", "--quiet", "--editable", f".{extras}")
+    stamp.write_text(wanted)
+
+
+def main(task: str = "", *options: str) -> None:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("modalkit needs Python 3.11 or later.")
+    if task == "lab":
+        install("")
+        run("modalkit", "lab", *options, folder=Path.cwd())
+    elif task == "test":
+        install("[test]")
+        run("ruff", "check", ".")
+        run("ruff", "format", "--check", ".")
+        run("mypy")
+        run("pytest", "--nbval", "--nbval-current-env", *(options or ("tests", "notebooks")))
+    elif task == "notebooks":
+        install("[test]")
+        notebooks = [str(path.relative_to(ROOT)) for path in sorted(ROOT.glob("notebooks/*.ipynb"))]
+        quiet = [
+            f"--ExecutePreprocessor.{key}=False" for key in ("record_timing", "store_widget_state")
+        ]
+        run("nbconvert", "--to=notebook", "--execute", "--inplace", *quiet, *notebooks)
+    else:
+        sys.exit(__doc__)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

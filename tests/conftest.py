@@ -1,0 +1,31 @@
+import matplotlib
+import pytest
+from hypothesis import HealthCheck, settings
+
+import modalkit as mk
+
+matplotlib.use("agg")
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=25,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def example():
+    return mk.examples.rotation_translation()
+
+
+@pytest.fixture(scope="session")
+def found(example):
+    return mk.synthesize(example, iterations=120, progress=False)
+
+
+@pytest.fixture(autouse=True)
+def _in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
