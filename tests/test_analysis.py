@@ -21,6 +21,13 @@ import modalkit as mk
 seeds = st.integers(0, 10**6)
 
 
+@pytest.fixture(autouse=True, params=["band", "fronts"])
+def _each_factorisation(request, monkeypatch):
+    monkeypatch.setattr(
+        "modalkit.analysis._band._MOST_WORK", np.inf if request.param == "band" else 0
+    )
+
+
 @pytest.mark.parametrize(
     ("name", "lowest"),
     [  # Pynite and OpenSees give the same: see benchmarks/other_solvers.py
@@ -172,3 +179,15 @@ def test_wreckage_with_a_high_selectivity_is_not_sound(example):
 def test_a_design_survives_pickling(found):
     copy = pickle.loads(pickle.dumps(found))
     assert_allclose(copy.deform({(0, 80): (1, 0)}).active, found.deform({(0, 80): (1, 0)}).active)
+
+
+def test_separate_parts_that_are_each_held():
+    problem = small(
+        geometry=mk.Grid((13, 12), 5),
+        voids=[[(31, -1), (34, 61)]],
+        supports=[mk.Support(edge="bottom"), mk.Support(line=[(0, 30), (30, 30)])],
+    )
+    x = random_x(problem)
+    design, (condensed, expansion) = mk.analyze(problem, x), dense_condensation(problem, x)
+    assert_allclose(design.condensed_stiffness, condensed, atol=1e-9 * condensed.max())
+    assert_allclose(design.expand(np.eye(6)), expansion, atol=1e-8)

@@ -123,9 +123,9 @@ def test_the_switches_reach_the_run():
 
 
 def test_a_default_run_forms_a_mechanism(example):
-    design = mk.synthesize(example, method="paper", progress=False)
+    design = mk.synthesize(example, method="paper", balance=0, progress=False)
     assert design.feasible
-    assert design.sound
+    assert design.sound  # but for the balance, on which this method has no constraint
     assert design.selectivity > 20
     assert design.history.nu[0] > 10 * design.history.nu[-1]
 

@@ -58,8 +58,12 @@ def test_best_and_table(study):
     assert study.best.sound
     assert study.best.selectivity == pytest.approx(table[table.sound].selectivity.max())
     assert np.allclose(table.lambda_3 / table.lambda_2, table.selectivity)
+
+
+def test_refinement_improves_on_the_starts(example):
+    table = mk.sweep(example, starts=2, refine=2, iterations=200, workers=1).to_frame()
     by_round = table[table.sound].groupby("round").selectivity.max()
-    assert by_round[1] > by_round[0]
+    assert by_round[2] > 1.01 * by_round[0]
 
 
 def test_best_passes_over_a_higher_selectivity_that_is_not_sound(tmp_path):

@@ -9,11 +9,11 @@ done here, once for each problem.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from ..model._checks import Floats, Ints, Mask
 from ..model._element import NODE_DOFS
 from ..model._structure import Structure
+from ._assembly import assembly
 
 _SMALLEST_PIECE = 30  # nodes; below this, Python's overhead outweighs the saved arithmetic
 
@@ -28,9 +28,10 @@ class Front:
 
     own: slice
     border: Ints
+    shape: tuple[int, int]  # how many there are of each
     entries: slice  # the rows of Dissection.assembly that belong here
     places: Ints  # where those go
-    children: list[Ints]  # where the condensed matrix of each earlier front goes
+    children: list[Ints]  # where the packed triangle that each earlier front has left goes
 
 
 class Dissection:
@@ -45,34 +46,33 @@ class Dissection:
         dofs = np.arange(structure.dofs).reshape(-1, NODE_DOFS)
         groups = [dofs[piece][passive[piece]] for piece, _ in pieces]
         self.order = np.concatenate([*groups, active])
-        self.assembly, row, column = _assembly(structure, self.order)
+        self.assembly, row, column = assembly(structure, self.order)
 
         self.fronts: list[Front] = []
-        waiting: list[Ints] = []
+        waiting: list[Ints] = []  # the borders of the fronts that nothing has taken up yet
         stop = 0
-        sizes = [
-            (len(group), children) for group, (_, children) in zip(groups, pieces, strict=True)
-        ]
-        for size, children in [*sizes, (len(active), 1)]:
-            start, stop = stop, stop + size
+        joins = [joined for _, joined in pieces]
+        for group, children in zip(
+            [*groups, active], [*joins, len(joins) - sum(joins)], strict=True
+        ):
+            start, stop = stop, stop + len(group)
             entries = slice(*np.searchsorted(column, [start, stop]))
             below = [waiting.pop() for _ in range(children)]
             members = np.unique(np.concatenate([np.arange(start, stop), row[entries], *below]))
-            i, j, *inherited = (
-                np.searchsorted(members, part) for part in (row[entries], column[entries], *below)
-            )
-            layout = _layout(size, len(members) - size)
-            targets = [layout[at][:, at].ravel(order="F") for at in inherited]
-            waiting.append(members[size:])
-            self.fronts.append(
-                Front(slice(start, stop), waiting[-1], entries, layout[i, j], targets)
-            )
+            shape = len(group), len(members) - len(group)
+            layout = _layout(*shape)
+            places = layout[tuple(np.searchsorted(members, [row[entries], column[entries]]))]
+            inherited = (np.searchsorted(members, border) for border in below)
+            targets = [layout[at][:, at].T[~np.tri(len(at), k=-1, dtype=bool)] for at in inherited]
+            waiting.append(members[len(group) :])
+            front = Front(slice(start, stop), waiting[-1], shape, entries, places, targets)
+            self.fronts.append(front)
 
 
 def _cut(points: Floats, nodes: Ints, beams: Ints) -> list[tuple[Ints, int]]:
-    """Sets of nodes in the order of elimination, each with its number of halves."""
+    """Sets of nodes in the order of elimination, each with the number of pieces that it joins."""
     if len(nodes) <= _SMALLEST_PIECE:
-        return [(nodes, 0)]
+        return [(nodes, 0)] if len(nodes) else []
     options = []
     for along in points.T:
         beyond = along >= np.partition(along[nodes], len(nodes) // 2)[len(nodes) // 2]
@@ -89,22 +89,8 @@ def _cut(points: Floats, nodes: Ints, beams: Ints) -> list[tuple[Ints, int]]:
         _cut(points, nodes[side[nodes] == half], beams[(side[beams] == half).all(axis=1)])
         for half in (0, 1)
     ]
-    return [*halves[0], *halves[1], (cut, 2)]
-
-
-def _assembly(structure: Structure, order: Ints) -> tuple[sparse.csr_array, Ints, Ints]:
-    """The map from x to K's lower triangle, with each entry's row and column."""
-    rank = np.full(structure.dofs, -1)
-    rank[order] = np.arange(len(order))
-    ends = rank[structure._beam_dofs]
-    rows = structure._strain_rows.transpose(1, 0, 2)
-    matrices = rows.transpose(0, 2, 1) @ rows
-    lower = (ends[:, :, None] >= ends[:, None, :]) & (ends[:, None, :] >= 0)
-    beam, i, j = np.nonzero(lower & (matrices != 0))
-    keys, entry = np.unique(ends[beam, j] * len(order) + ends[beam, i], return_inverse=True)
-    shape = (len(keys), len(ends))
-    column, row = np.divmod(keys, len(order))
-    return sparse.csr_array((matrices[beam, i, j], (entry, beam)), shape=shape), row, column
+    pieces = halves[0] + halves[1]
+    return [*pieces, (cut, sum(1 - joined for _, joined in pieces))] if len(cut) else pieces
 
 
 def _layout(own: int, border: int) -> Ints:

@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg.lapack import dgesdd, dsyevd
 
 from ..model._checks import Floats, ProblemError, finite
 
@@ -11,7 +12,7 @@ def eigenpairs(stiffness: Floats) -> tuple[Floats, Floats]:
 
     The sign of each χ is fixed, so that pictures and tables do not flip between machines.
     """
-    values, modes = np.linalg.eigh(stiffness)
+    values, modes, _ = dsyevd(stiffness)  # numpy's wrapper takes longer than a small matrix
     size = np.abs(modes)
     leading = np.argmax(size > 0.6 * size.max(axis=0), axis=0)
     return values, modes * np.sign(modes[leading, np.arange(len(values))])
@@ -19,7 +20,7 @@ def eigenpairs(stiffness: Floats) -> tuple[Floats, Floats]:
 
 def smallest_cosine(first: Floats, second: Floats) -> float:
     """δ = √β₁, with β₁ the least eigenvalue of ΦᵀX XᵀΦ, for orthonormal Φ and X."""
-    return min(float(np.linalg.svd(first.T @ second, compute_uv=False)[-1]), 1.0)
+    return min(float(dgesdd(first.T @ second, compute_uv=0)[1][-1]), 1.0)
 
 
 def similarity(first: ArrayLike, second: ArrayLike) -> float:

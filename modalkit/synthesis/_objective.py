@@ -22,8 +22,8 @@ from ..model._checks import Floats
 
 SOFTNESS, MISALIGNMENT, STIFFEST, SOFTEST = range(4)
 _KINEMATIC_POWER = 20.0
-_NEGLIGIBLE = 1e-3  # a term below this share of the largest is no part of a p-norm
-_MOST_TANGENTS = 12
+_NEGLIGIBLE = 1e-2  # a term below this share of the largest is no part of a p-norm
+_MOST_TANGENTS = 6
 
 
 @dataclass(frozen=True, slots=True)

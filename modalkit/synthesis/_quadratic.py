@@ -11,7 +11,7 @@ from scipy.linalg.lapack import dposv
 
 from ..model._checks import Floats
 
-_TOLERANCE = 1e-6
+_TOLERANCE = 1e-5
 _MOST_TRIALS = 60
 
 

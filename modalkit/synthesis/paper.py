@@ -131,6 +131,7 @@ class _PaperMethod:
         prices = np.where(np.arange(len(ceiling)) < m + len(i), price / m, _FIRM)
 
         z, rows = self._variables.gather(x), self._variables.reduce(rows)
+        low, high = np.maximum(z - nu, X_MIN), np.minimum(z + nu, 1.0)
         down, up = (low - z) / nu, (high - z) / nu
         d = self._simplex.solve(Programme(rows[0], down, up, rows[1:], floor, ceiling, prices))
         return self._variables.spread(np.where(d <= down, low, np.where(d >= up, high, z + nu * d)))

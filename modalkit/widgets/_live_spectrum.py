@@ -45,7 +45,7 @@ class LiveSpectrum:
         m = design.problem.pseudo_mobility
         if design.history:
             draw_spectrum(ax, design.history, m)
-        values = [design.eigenvalues[: m + 4], np.atleast_1d(design.settings["mu"])]
+        values: list[Any] = [design.eigenvalues[: m + 4], np.atleast_1d(design.settings["mu"])]
         values += [line.get_ydata() for line in ax.lines if line.get_transform() is ax.transData]
         ax.set(xlim=(0, steps), ylim=(min(map(min, values)) / 2, max(map(max, values)) * 2))
         self.canvas.draw()
