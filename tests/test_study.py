@@ -61,7 +61,7 @@ def test_best_and_table(study):
 
 
 def test_refinement_improves_on_the_starts(example):
-    table = mk.sweep(example, starts=2, refine=2, iterations=200, workers=1).to_frame()
+    table = mk.sweep(example, starts=2, refine=2, workers=1).to_frame()
     by_round = table[table.sound].groupby("round").selectivity.max()
     assert by_round[2] > 1.01 * by_round[0]
 
