@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 __version__ = "0.1.0"
 
 if _TYPE_CHECKING:
-    from . import examples, plots
+    from . import examples, plots, widgets
     from .analysis._deformation import Deformation
     from .analysis._design import Design, analyze
     from .analysis._history import History, Step
@@ -18,11 +18,11 @@ if _TYPE_CHECKING:
     from .files._design_file import load_design
     from .files._problem_file import load_problem
     from .files._study_folder import load_study
-    from .model._checks import ProblemError
+    from .model._checks import ProblemError, ProblemWarning
     from .model._geometry import Frame, Grid
     from .model._modes import Mode
     from .model._problem import Problem
-    from .model._properties import Material, Section
+    from .model._properties import Material, Section, Units
     from .model._selection import Active, Support
     from .model._structure import Structure
     from .synthesis import paper
@@ -31,7 +31,12 @@ if _TYPE_CHECKING:
     from .synthesis._sweep import sweep
     from .widgets._workbench import Workbench
 
-_MODULES = {"examples": "examples", "paper": "synthesis.paper", "plots": "plots"}
+_MODULES = {
+    "examples": "examples",
+    "paper": "synthesis.paper",
+    "plots": "plots",
+    "widgets": "widgets",
+}
 _HOMES = {
     "analysis._deformation": ["Deformation"],
     "analysis._design": ["Design", "analyze"],
@@ -41,11 +46,11 @@ _HOMES = {
     "files._design_file": ["load_design"],
     "files._problem_file": ["load_problem"],
     "files._study_folder": ["load_study"],
-    "model._checks": ["ProblemError"],
+    "model._checks": ["ProblemError", "ProblemWarning"],
     "model._geometry": ["Frame", "Grid"],
     "model._modes": ["Mode"],
     "model._problem": ["Problem"],
-    "model._properties": ["Material", "Section"],
+    "model._properties": ["Material", "Section", "Units"],
     "model._selection": ["Active", "Support"],
     "model._structure": ["Structure"],
     "synthesis._stepper": ["Stepper", "synthesize"],
@@ -55,9 +60,9 @@ _HOMES = {
 }
 __all__ = [
     "Active", "Check", "Deformation", "Design", "Frame", "Grid", "History", "Material", "Mode",
-    "Problem", "ProblemError", "Run", "Section", "Step", "Stepper", "Structure", "Study",
-    "Support", "Workbench", "analyze", "examples", "load_design", "load_problem", "load_study",
-    "paper", "plots", "similarity", "sweep", "synthesize",
+    "Problem", "ProblemError", "ProblemWarning", "Run", "Section", "Step", "Stepper", "Structure",
+    "Study", "Support", "Units", "Workbench", "analyze", "examples", "load_design", "load_problem",
+    "load_study", "paper", "plots", "similarity", "sweep", "synthesize", "widgets",
 ]  # fmt: skip
 
 

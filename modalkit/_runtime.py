@@ -49,10 +49,14 @@ class Progress:
 
 
 @contextmanager
-def progress_bar(total: int, done: int, unit: str, wanted: bool) -> Iterator[Progress]:
-    """A widget in a notebook, and a line on standard error elsewhere."""
+def progress_bar(
+    total: int, done: int, unit: str, wanted: bool, note: str = ""
+) -> Iterator[Progress]:
+    """A widget in a notebook, and a line on standard error elsewhere. `note` goes before it."""
     bar = None
     if wanted:
+        if note:
+            print(note, file=sys.stderr)
         try:
             from tqdm.auto import tqdm
 

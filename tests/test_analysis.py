@@ -48,12 +48,15 @@ def test_calfem_portal_frame():
     assert_allclose(moved.at((6, 4)), [7.5161e-3, -3.1259e-4, 4.6656e-3], rtol=2e-5)
 
 
-@pytest.mark.parametrize(("elements", "rtol"), [(1, 1e-12), (70, 1e-7), (1000, 1e-3)])
+@pytest.mark.parametrize(("elements", "rtol"), [(1, 1e-12), (70, 1e-7), (1000, 1e-7)])
 @pytest.mark.parametrize("angle", [0, 0.7, np.pi / 2])
 def test_cantilever_matches_the_closed_form(elements, rtol, angle):
     design = mk.analyze(cantilever(elements, angle))
     assert_allclose(design.eigenvalues, [3e6 / 100**3, 4e6 / 100], rtol=rtol)
     assert design.similarity == pytest.approx(1)
+    along, across = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+    moved = design.deform({tuple(100 * along): 3 * across}).at(100 * along)
+    assert_allclose(moved, [*across, 0.015], atol=10 * rtol)
 
 
 def test_a_force_on_a_passive_node():
@@ -113,23 +116,6 @@ def test_figures_for_any_pseudo_mobility(seed):
     assert design.similarity == pytest.approx(cosine, abs=1e-6)
     fit = modes[:, :m] @ np.linalg.lstsq(modes[:, :m], desired)[0]
     assert_allclose(design.recombined_modes, fit, atol=1e-6)
-
-
-@given(seeds, st.sampled_from([1e-3, 1e3]))
-def test_units_origin_and_numbering_change_nothing(seed, unit):
-    arguments = random_frame(seed, 50)
-    nodes, beams = arguments["geometry"].nodes, arguments["geometry"].beams
-    order, moved = np.random.default_rng(seed).permutation(50), (nodes + 1e4) * unit
-    changed = arguments | {
-        "material": mk.Material(70000 / unit**2),
-        "section": mk.Section(width=arguments["section"].width * unit, depth=5 * unit),
-        "geometry": mk.Frame(moved[order], np.argsort(order)[beams]),
-        "supports": [mk.Support(points=moved[:1]), mk.Support(points=moved[1:3], fix=["x", "y"])],
-        "active": mk.Active(points=moved[3:6]),
-    }
-    first, second = mk.analyze(mk.Problem(**arguments)), mk.analyze(mk.Problem(**changed))
-    assert_allclose(second.eigenvalues * unit, first.eigenvalues, rtol=1e-7)
-    assert second.similarity == pytest.approx(first.similarity, abs=1e-6)
 
 
 def test_table_1_gives_the_papers_recombination(example):

@@ -17,6 +17,18 @@ def load(folder, text, encoding="utf-8"):
     return mk.load_problem(folder / "problem.toml")
 
 
+def test_spellings_and_pasted_quotes(tmp_path, example):
+    text = EXAMPLE.replace('"bottom"', "“ Bottom”").replace("youngs_modulus", '"Youngs Modulus"')
+    problem = load(tmp_path, text.replace("x - 30", "X − 2·15").replace("[grid]", "[ GRID ]"))
+    assert_array_equal(problem.desired_modes, example.desired_modes)
+    assert_array_equal(problem.fixed_dofs, example.fixed_dofs)
+
+
+def test_a_name_in_an_unknown_code_page_gets_a_warning(tmp_path):
+    with pytest.warns(mk.ProblemWarning, match="Windows-1252 gives 'Drehbühne"):
+        load(tmp_path, EXAMPLE.replace("Rotation and", "Drehbühne"), "cp1252")
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_problem_files_as_editors_save_them(tmp_path, example, encoding):
     problem = load(tmp_path, EXAMPLE.replace("\n", "\r\n").replace("cells", "Cells"), encoding)
@@ -29,7 +41,10 @@ def test_problem_files_as_editors_save_them(tmp_path, example, encoding):
         ("cell_size", "cellsize", r"problem.toml: \[grid\]: 'cellsize'.*Did you mean 'cell_size'"),
         ("[target]", "[targets]", "Did you mean 'target'"),
         ("cell_size = 5", "", r"\[grid\] lacks 'cell_size'"),
-        ('edge = "bottom"', "edge = bottom", "not valid TOML.*line 15"),
+        ('edge = "bottom"', "edge = bottom", "not valid TOML.*line 19.*in quotes"),
+        ("6.66", "6,66", "decimals with a point"),
+        ("area = 20", "area = 20 mm", "Leave the unit out"),
+        ("[target]", "", r"\[\[mode\]\] 2: 'mu' belongs under \[target\]"),
         ("area = 20", "area = nan", "area holds NaN"),
         ("ux = 1", 'table = "none.csv"', "none.csv cannot be read"),
     ],
@@ -53,12 +68,6 @@ def test_mode_table_is_read_and_travels_with_the_design(tmp_path, example, table
     )
     (tmp_path / "mode.csv").unlink()
     assert_allclose(mk.load_design("d.json").problem.desired_modes, example.desired_modes)
-
-
-def test_decimal_commas_in_a_comma_table_are_refused(tmp_path):
-    (tmp_path / "mode.csv").write_text("x,y,ux,uy\n60,80,0,0,5\n0,80,0,-0,5\n")
-    with pytest.raises(mk.ProblemError, match="line 2"):
-        load(tmp_path, EXAMPLE.replace('uy = "x - 30"', 'table = "mode.csv"'))
 
 
 @given(st.integers(0, 10**6), st.text(max_size=20))

@@ -60,7 +60,7 @@ def test_lab_never_overwrites_a_notebook(tmp_path):
 
 def test_lab_names_a_folder_that_it_cannot_use(tmp_path, capsys):
     (tmp_path / "file").touch()
-    assert main(["lab", "--folder", "file"]) == 1
+    assert main(["lab", "--folder", "file"]) == 2
     assert "--folder" in capsys.readouterr().err
 
 

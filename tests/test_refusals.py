@@ -63,6 +63,18 @@ def frame(nodes, beams):
         (frame([(0, 0), (0, 1)], [(0, 2)]), "beam 0 names node 2"),
         (frame([(0, 0), (0, 1)], [(0, 1), (1, 0)]), "beams 0 and 1 join the same"),
         (frame([(0, 0), (0, 1), (0, 1)], [(0, 1), (1, 2)]), "beam 1 has no length"),
+        (frame([(0, 0), (0, 1), (0, 1), (1, 1)], [(0, 1), (2, 3)]), "nodes 1 and 2 coincide"),
+        (
+            frame([(0, 0), (2, 2), (1, 1), (0, 2)], [(0, 1), (2, 3), (3, 1)]),
+            r"node 2 at \(1, 1\) lies on beam 0 without joining",
+        ),
+        ({"supports": mk.Support(box=[(0, 0), (60, 60)])}, "fix every DoF"),
+        ({"modes": mk.Mode(uy="sin(pi * x / 30)")}, "is zero"),
+        ({"modes": mk.Mode(ux="1,5 * x")}, "decimals with a point"),
+        ({"modes": mk.Mode(ux="x^99")}, "Lower its powers"),
+        ({"geometry": mk.Grid((True, 6), 10)}, "whole numbers"),
+        ({"mu": -5}, "greater than zero"),
+        ({"mu": "500"}, "without quotes"),
         ({"voids": [[(100, 100), (120, 120)]]}, "void 1 removes no beam"),
         ({"solids": [[(1, 1), (2, 2)]]}, "solid 1 holds no whole beam"),
         ({"mu": NAN}, "mu holds NaN"),
@@ -81,7 +93,7 @@ def test_material(modulus):
         mk.Material(modulus)
 
 
-@pytest.mark.parametrize("modulus", [1e-320, 1e308])
+@pytest.mark.parametrize("modulus", [1e-320, 1e99, 1e308])
 def test_stiffness_beyond_the_range_of_floats(modulus):
     with pytest.raises(mk.ProblemError, match="units"):
         mk.analyze(small(material=mk.Material(modulus)))
@@ -144,3 +156,18 @@ def test_settings(settings, words):
 def test_symmetry_of_a_lopsided_structure():
     with pytest.raises(mk.ProblemError, match="no mirror image"):
         mk.Stepper(small(voids=[[(10, 10), (20, 20)]]), symmetry="left-right")
+
+
+def test_an_unused_node_is_left_out_with_a_warning():
+    with pytest.warns(mk.ProblemWarning, match=r"node 1 at \(50, 0\)") as caught:
+        problem = cantilever().replace(geometry=mk.Frame([(0, 0), (50, 0), (100, 0)], [(0, 2)]))
+    assert mk.analyze(problem).eigenvalues == pytest.approx([3, 4e4])
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize("modulus", [210, 2.1e11])
+def test_a_modulus_in_the_wrong_unit_gets_a_warning(example, modulus):
+    with pytest.warns(mk.ProblemWarning, match=r"mu = 3000 is far from the \S+ to \S+") as caught:
+        mk.Stepper(example.replace(material=mk.Material(modulus)))
+    advised = float(str(caught[0].message).split("Try ")[1].split(",")[0])
+    assert advised == pytest.approx(398146.799 * modulus / 210000 / 200, rel=0.05)

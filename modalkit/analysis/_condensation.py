@@ -2,7 +2,9 @@
 
     K̄ = K_aa − K_ac K_cc⁻¹ K_ca        u_c = −K_cc⁻¹ K_ca u_a
 
-Both come from one Cholesky factorisation with the active DoFs last.
+Both come from one Cholesky factorisation with the active DoFs last. Along a chain of n
+beams it loses a factor n⁴ to rounding. So for fine structures K̄ is summed again from the
+strains, which squares that error, and solutions are refined against the strains.
 """
 
 from weakref import WeakKeyDictionary
@@ -18,6 +20,8 @@ from ._band import Band, BandPlan, band_plan
 from ._dissection import Dissection
 from ._fronts import Fronts
 
+_FINE = 200  # beams across the structure
+_MOST_POLISHED = 5e6  # active DoFs × beams
 _PLANS: WeakKeyDictionary[Problem, BandPlan | Dissection] = WeakKeyDictionary()
 
 
@@ -44,6 +48,10 @@ class Condensation:
             ) from None
         half = self._factor.half
         self.matrix: Floats = half + half.T - np.diag(half.diagonal())
+        self._x, self._polish = x, problem.structure._fineness > _FINE
+        if self._polish and len(half) * len(x) < _MOST_POLISHED:
+            root = (self.strains(np.eye(len(half))) * np.sqrt(x)).reshape(len(half), -1)
+            self.matrix = root @ root.T
 
     def expand(self, active: Floats) -> Floats:
         """All DoFs (DoFs, k) when the active ones move by `active` (q, k) and the rest follow."""
@@ -53,10 +61,11 @@ class Condensation:
 
     def solve(self, forces: Floats) -> Floats:
         """K⁻¹f for `forces` (DoFs, k)."""
-        u, q = np.ascontiguousarray(forces[self._order]), len(self.matrix)
-        self._factor.forward(u)
-        u[-q:] = np.linalg.solve(self.matrix, u[-q:])
-        return self._substitute_back(u)
+        u, strain = self._solve(forces), self._structure._strain_matrix
+        for _ in range(3 * self._polish):
+            stresses = np.tile(self._x, STRAINS)[:, None] * (strain @ u)
+            u += self._solve(forces - strain.T @ stresses)
+        return u
 
     def strains(self, active: Floats) -> Floats:
         """Bu (k, strains, beams) for the expansion u of each column of `active`."""
@@ -66,6 +75,12 @@ class Condensation:
         else:
             flat = np.ascontiguousarray((strain @ self.expand(active)).T)
         return np.reshape(flat, (k, STRAINS, -1))
+
+    def _solve(self, forces: Floats) -> Floats:
+        u, q = np.ascontiguousarray(forces[self._order]), len(self.matrix)
+        self._factor.forward(u)
+        u[-q:] = np.linalg.solve(self.matrix, u[-q:])
+        return self._substitute_back(u)
 
     def _substitute_back(self, u: Floats) -> Floats:
         self._factor.back(u)

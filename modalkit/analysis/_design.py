@@ -160,6 +160,12 @@ class Design:
 
         save_design(self, path, history)
 
+    def export(self, path: str | PathLike[str]) -> None:
+        """Write a picture (.png, .svg, .pdf), the run's film (.gif) or a page to pull (.html)."""
+        from .._export import export
+
+        export(self, path)
+
     def __repr__(self) -> str:
         verdict = "sound" if self.sound else "not sound"
         figures = f"S = {self.selectivity:.3g}, δ = {similarity_text(self.similarity)}, {verdict}"

@@ -21,6 +21,7 @@ __all__ = [
 ]
 
 _HERE = Path(__file__).parent
+_NAMES = [name for name in __all__ if name != "stored_design"]
 
 
 def rotation_translation() -> Problem:
@@ -45,6 +46,6 @@ def printed_gripper() -> Problem:
 
 def stored_design(name: str, method: str = "gradient") -> Design:
     """The best design found for the example of this name, such as "parallel_platform"."""
-    example = choice(name, sorted(file.stem for file in _HERE.glob("*.toml")), "example")
+    example = choice(name, _NAMES, "example")
     methods = sorted(file.suffixes[0][1:] for file in _HERE.glob(f"designs/{example}.*.json"))
     return load_design(_HERE / "designs" / f"{example}.{choice(method, methods, 'method')}.json")

@@ -1,24 +1,24 @@
 """Problem files. Each TOML table is one class of the model, and its keys are the arguments."""
 
 import dataclasses
-import tomllib
-from collections.abc import Iterable
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..model._checks import ProblemError, choice, instance
+from ..model._checks import ProblemError, choice, instance, squeezed, warn
 from ..model._geometry import Frame, Grid
 from ..model._modes import Mode
 from ..model._problem import Problem
-from ..model._properties import Material, Section
+from ..model._properties import Material, Section, Units
 from ..model._selection import Active, Support
-from ._table import read_mode_table
-from ._text import as_path, read_text
+from . import _toml
+from ._linked import linked_frame, mode_table
+from ._text import GUESSED, as_path, read_and_encoding, write_text
 
-_SINGLE = {"material": Material, "section": Section, "grid": Grid, "frame": Frame}
+_SINGLE = {"units": Units, "material": Material, "section": Section, "grid": Grid, "frame": Frame}
 _REPEATED = {
     "support": ("supports", Support),
     "active": ("active", Active),
@@ -26,24 +26,43 @@ _REPEATED = {
 }
 _BOXES = {"void": "voids", "solid": "solids"}
 _TARGETS = ("mu", "volume_fraction")
+_HOMES = {"name": "at the top of the file", "youngsmodulus": "under [material]"}
+_HOMES |= dict.fromkeys(("mu", "volumefraction"), "under [target]")
 
 
 def load_problem(path: str | PathLike[str]) -> Problem:
     """Read a problem file (TOML)."""
     file = as_path(path)
-    text = read_text(file)
+    text, encoding = read_and_encoding(file)
+    if text.lstrip().startswith("{"):
+        raise ProblemError(f"{file.name} is JSON, not a problem file. Open it as a design.")
     try:
-        return problem_from_tables(tomllib.loads(text), file.parent)
+        problem = problem_from_tables(_toml.parse(text), file.parent)
     except ProblemError as error:
         raise ProblemError(f"{file.name}: {error}") from None
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise ProblemError(
-            f"{file.name} is not valid TOML: {error}. Check the quotes and brackets there."
-        ) from None
+    for name in (problem.name, *problem.mode_names, problem.units.stiffness):
+        if encoding == GUESSED and not name.isascii():
+            warn(
+                f"{file.name} does not say how its letters are encoded, and Windows-1252 gives "
+                f"{name!r}. If that is wrong, save the file as UTF-8."
+            )
+    return problem
+
+
+def save_problem(problem: Problem, path: str | PathLike[str]) -> None:
+    write_text(as_path(path), problem_text(problem))
+
+
+def problem_text(problem: Problem) -> str:
+    return _toml.written(problem_tables(problem))
 
 
 def problem_from_tables(tables: Any, folder: Path | None) -> Problem:
-    """`folder` is where mode tables are looked for; without one, no other file is opened."""
+    """`folder` is where CSV files are looked for; without one, no other file is opened."""
+    return Problem(**problem_arguments(tables, folder))
+
+
+def problem_arguments(tables: Any, folder: Path | None) -> dict[str, Any]:
     known = ["name", *_SINGLE, *_BOXES, *_REPEATED, "target"]
     tables = _keys(tables, known, ["material", "section"], "the problem")
     if ("grid" in tables) == ("frame" in tables):
@@ -59,14 +78,17 @@ def problem_from_tables(tables: Any, folder: Path | None) -> Problem:
         arguments[name] = [_build(kind, table, at) for table, at in _each(tables, key)]
     for number, mode in enumerate(arguments["modes"]):
         if isinstance(mode.table, str) and folder is not None:
-            table = read_mode_table(folder / mode.table)
+            table = mode_table(folder, mode.table)
             arguments["modes"][number] = dataclasses.replace(mode, table=table)
-    return Problem(name=tables.get("name", ""), **arguments)
+    if "frame" in tables and folder is not None:
+        arguments["geometry"] = linked_frame(folder, arguments["geometry"])
+    return arguments | {"name": tables.get("name", "")}
 
 
 def problem_tables(problem: Problem) -> dict[str, Any]:
     """The reverse of `problem_from_tables`, in plain lists and numbers."""
-    parts = (problem.material, problem.section, problem.geometry)
+    parts: list[object] = [problem.material, problem.section, problem.geometry]
+    parts += [problem.units] * (problem.units != Units())
     tables: dict[str, Any] = {"name": problem.name}
     tables |= {
         key: _plain(vars(p)) for key, kind in _SINGLE.items() for p in parts if isinstance(p, kind)
@@ -80,7 +102,11 @@ def problem_tables(problem: Problem) -> dict[str, Any]:
 
 
 def _plain(table: dict[str, Any]) -> dict[str, Any]:
-    return {key: np.asarray(value).tolist() for key, value in table.items() if value is not None}
+    return {
+        key: value if isinstance(value, str) else np.asarray(value).tolist()
+        for key, value in table.items()
+        if value is not None and value is not False
+    }
 
 
 def _each(tables: dict[str, Any], key: str) -> list[tuple[Any, str]]:
@@ -95,9 +121,13 @@ def _build(kind: Any, table: Any, place: str) -> Any:
     return kind(**_keys(table, [field.name for field in fields], needed, place))
 
 
-def _keys(table: Any, known: Iterable[str], needed: list[str], place: str) -> dict[str, Any]:
+def _keys(table: Any, known: Sequence[str], needed: list[str], place: str) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for spelling, value in instance(table, dict, place, "a table of keys").items():
+        if (home := _HOMES.get(squeezed(spelling))) and squeezed(spelling) not in map(
+            squeezed, known
+        ):
+            raise ProblemError(f"{place}: {spelling!r} belongs {home}. Move it there.")
         key = choice(spelling, list(known), place)
         if key in found:
             raise ProblemError(f"{place} has {key!r} twice. Remove one.")

@@ -11,7 +11,7 @@ from ..synthesis._settings import checked
 from ..synthesis._study import Run, Study
 from ._design_file import FORMAT, VERSION, load_design, versioned_json
 from ._problem_file import problem_tables
-from ._text import as_path, read_text, write_text
+from ._text import as_path, check_writable, read_text
 
 _PATTERN = "run-*.json"
 
@@ -36,8 +36,7 @@ def prepare(folder: Path, problem: Problem) -> None:
         raise ProblemError(
             f"The folder {folder} cannot be made: {error.strerror}. Give sweep another folder."
         ) from None
-    write_text(folder / ".writable", "")
-    (folder / ".writable").unlink(missing_ok=True)
+    check_writable(folder)
     for file in folder.glob(_PATTERN):
         try:
             content = _content(file)
@@ -80,7 +79,7 @@ def read_x(file: Path) -> list[float]:
     return list(_content(file)["x"])
 
 
-def problem_text(problem: Problem) -> str:
+def problem_json(problem: Problem) -> str:
     return json.dumps(problem_tables(problem))
 
 

@@ -1,8 +1,11 @@
-"""The one error that bad input raises, and the checks on plain values."""
+"""The one error that bad input raises, the one warning, and the checks on plain values."""
 
 import difflib
 import numbers
+import re
 import reprlib
+import sys
+import warnings
 from collections.abc import Collection, Iterable
 from typing import Any, TypeAlias, TypeVar
 
@@ -12,12 +15,31 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
+LARGEST = 1e100  # so that products of a user's numbers cannot overflow
+_INNER = ("modalkit", "dataclasses")
 _Array = TypeVar("_Array", bound=np.ndarray)
 _T = TypeVar("_T")
 
 
 class ProblemError(ValueError):
     """A refusal of the user's input. The message names the cause, the place and the cure."""
+
+
+class ProblemWarning(UserWarning):
+    """Input that can be worked with, but is probably not what was meant."""
+
+
+def warn(message: str) -> None:
+    """Warn at the user's own line, however deep in the package the doubt came up."""
+    level, frame = 2, sys._getframe(1)
+    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in _INNER:
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, ProblemWarning, stacklevel=level)
+
+
+def printable(text: str) -> str:
+    """A user's text without the control characters that would upset a terminal or an SVG file."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def shown(value: object) -> str:
@@ -40,13 +62,20 @@ def finite(value: Any, place: str, expected: str = "numbers") -> Floats:
         array = np.asarray(value)
     except ValueError:  # rows of different lengths
         array = np.asarray(None)
-    if array.dtype.kind not in "iuf":
+    if array.dtype.kind not in "iuf" or _holds_truth_values(value):
         cure = " Write numbers without quotes." if array.dtype.kind == "U" else ""
         raise ProblemError(f"{place} must be {expected}, not {shown(value)}.{cure}")
     if not np.isfinite(array).all():
         entry = f" (entry {np.argwhere(~np.isfinite(array))[0][0]})" if array.ndim else ""
         raise ProblemError(f"{place} holds NaN or infinity{entry}. Give finite numbers.")
+    if array.size and np.abs(array.astype(float)).max() > LARGEST:
+        raise ProblemError(f"{place} holds a number beyond {LARGEST:g}. Check its units.")
     return frozen(array.astype(float))
+
+
+def _holds_truth_values(value: Any) -> bool:
+    listed = isinstance(value, list | tuple)
+    return listed and bool in set(map(type, np.asarray(value, object).ravel()))
 
 
 def shaped(value: Any, shape: tuple[int, ...], place: str, expected: str) -> Floats:
@@ -102,10 +131,17 @@ def instance(value: Any, kind: type[_T], place: str, expected: str) -> _T:
 
 
 def choice(word: Any, known: Collection[str], place: str) -> str:
-    """The known word that `word` spells, in any letter case."""
-    plain = word.strip().lower() if isinstance(word, str) else ""
+    """The known word that `word` spells, in any letter case and with any spacing."""
+    plain = word.strip().lower()[:200] if isinstance(word, str) else ""
     if plain in known:
         return plain
+    for option in known:
+        if re.split(r"[\s_-]+", option) == re.split(r"[\s_-]+", re.sub("['’]", "", plain)):
+            return option
     near = difflib.get_close_matches(plain, list(known), n=1)
     cure = f"Did you mean {near[0]!r}?" if near else f"Choose from {', '.join(known)}."
     raise ProblemError(f"{place}: {shown(word)} is unknown. {cure}")
+
+
+def squeezed(word: str) -> str:
+    return re.sub(r"[\s_'’-]", "", word.lower())

@@ -6,8 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._checks import Floats, Ints, ProblemError, all_positive, one_or_each, shaped, shown
+from ._joints import check_joints
 
 MOST_BEAMS = 250_000
+_FARTHEST = 1e30  # from the origin
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,10 @@ def _of_grid(grid: Grid) -> tuple[Floats, Ints]:
         one_or_each(grid.cell_size, 2, "grid: cell_size", "direction"), "grid: cell_size"
     )
     across, up = map(int, cells)
-    _check_size(4 * across * up + across + up, "grid")
+    check_size(4 * across * up + across + up, "grid")
+    _check_reach(size, "grid: cell_size")
+    if size.max() > 1e4 * size.min():
+        raise ProblemError("grid: cell_size is over 10,000 times as long as wide. Check its units.")
     row, column = np.indices((up + 1, across + 1))
     n = row * (across + 1) + column
     pairs = [
@@ -61,9 +66,12 @@ def _of_grid(grid: Grid) -> tuple[Floats, Ints]:
 
 
 def _of_frame(frame: Frame) -> tuple[Floats, Ints]:
+    if isinstance(frame.beams, list | tuple):  # before it is turned into an array
+        check_size(len(frame.beams), "frame")
     nodes = shaped(frame.nodes, (-1, 2), "frame: nodes", "a list of [x, y] pairs")
     beams = shaped(frame.beams, (-1, 2), "frame: beams", "a list of pairs of node numbers")
-    _check_size(len(beams), "frame")
+    check_size(len(beams), "frame")
+    _check_reach(nodes, "frame: nodes")
     missing = np.argwhere((beams < 0) | (beams >= len(nodes)) | (beams % 1 != 0))
     if len(missing):
         beam, end = missing[0]
@@ -71,11 +79,17 @@ def _of_frame(frame: Frame) -> tuple[Floats, Ints]:
             f"frame: beam {beam} names node {beams[beam, end]:g}, which does not exist. "
             f"The nodes are numbered from 0 to {len(nodes) - 1}."
         )
+    check_joints(nodes, beams.astype(np.intp))
     return nodes, beams.astype(np.intp)
 
 
-def _check_size(beams: int, place: str) -> None:
+def _check_reach(lengths: Floats, place: str) -> None:
+    if not 1 / _FARTHEST < np.abs(lengths).max() < _FARTHEST:
+        raise ProblemError(f"{place} must lie between 1e-30 and 1e30 in size. Check the units.")
+
+
+def check_size(beams: int, place: str) -> None:
     if beams > MOST_BEAMS:
         raise ProblemError(
-            f"{place} has {beams:,} beams and the limit is {MOST_BEAMS:,}. Use a coarser one."
+            f"{place} has too many beams: the limit is {MOST_BEAMS:,}. Use a coarser one."
         )

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from ._checks import Floats, Ints, ProblemError, instance, one_or_each, point_text, shaped
 from ._element import COMPONENTS, NODE_DOFS
 from ._formula import evaluate
-from ._structure import Structure, node_at
+from ._interpolation import interpolated
+from ._structure import Structure, nodes_at
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +18,8 @@ class Mode:
     """A motion that the mechanism should allow, at any scale. Give one of:
 
     - `ux`, `uy`, `rotation`: each a number, a formula in x and y, or one value per active node;
-    - `table`: rows of x, y, ux, uy, one for each active node, in any order;
+    - `table`: rows of x, y, ux, uy, one for each active node, in any order. With
+      `interpolate`, its points may be any that cover the active nodes, such as measured ones;
     - `vector`: one value per active DoF, as the paper writes its modes.
     """
 
@@ -27,6 +29,7 @@ class Mode:
     uy: ArrayLike | None = None
     rotation: ArrayLike | None = None
     table: ArrayLike | None = None
+    interpolate: bool = False
     vector: ArrayLike | None = None
 
 
@@ -43,7 +46,7 @@ def desired_basis(
     for number, mode in enumerate(modes, 1):
         name = instance(mode.name, str, f"mode {number}: name", "text")
         places.append(f"mode {number}" + (f" ({name!r})" if name else ""))
-        column = _on_active_dofs(mode, structure, active_nodes, active_dofs, places[-1])
+        column = on_active_dofs(mode, structure, active_nodes, active_dofs, places[-1])
         if not column.any():
             raise ProblemError(
                 f"{places[-1]} is zero on every active DoF. Give it a ux or uy that moves one."
@@ -62,10 +65,12 @@ def desired_basis(
     return np.asarray(basis * np.sign(new))
 
 
-def _on_active_dofs(
-    mode: Mode, structure: Structure, nodes: Ints, dofs: Ints, place: str
-) -> Floats:
-    given = [key for key, value in vars(mode).items() if key != "name" and value is not None]
+def on_active_dofs(mode: Mode, structure: Structure, nodes: Ints, dofs: Ints, place: str) -> Floats:
+    given = [key for key in (*COMPONENTS, "table", "vector") if getattr(mode, key) is not None]
+    if instance(mode.interpolate, bool, f"{place}: interpolate", "true or false") and (
+        mode.table is None
+    ):
+        raise ProblemError(f"{place} has no table to interpolate. Add one, or drop interpolate.")
     if len(given) > 1 and not set(given) <= set(COMPONENTS):
         raise ProblemError(f"{place} has {' and '.join(given)}. Describe it in one way only.")
     if mode.vector is not None:
@@ -74,7 +79,10 @@ def _on_active_dofs(
     motion = np.zeros((len(structure.nodes), NODE_DOFS))
     if mode.table is not None:
         table = shaped(mode.table, (-1, 4), f"{place}: table", "rows of x, y, ux, uy")
-        motion[_table_nodes(table, structure, nodes, f"{place}: table"), :2] = table[:, 2:]
+        if mode.interpolate:
+            motion[nodes, :2] = interpolated(table, structure.nodes[nodes], f"{place}: table")
+        else:
+            motion[_table_nodes(table, structure, nodes, f"{place}: table"), :2] = table[:, 2:]
     for column, key in enumerate(COMPONENTS):
         value = getattr(mode, key)
         if isinstance(value, str):
@@ -84,8 +92,12 @@ def _on_active_dofs(
     return motion.ravel()[dofs]
 
 
-def _table_nodes(table: Floats, structure: Structure, active: Ints, place: str) -> list[int]:
-    listed = [node_at(structure, point, place) for point in table[:, :2]]
+def _table_nodes(table: Floats, structure: Structure, active: Ints, place: str) -> Ints:
+    cure = "Give one row for each active node, or set interpolate = true."
+    try:
+        listed = nodes_at(structure, table[:, :2], place)
+    except ProblemError as error:
+        raise ProblemError(f"{error} {cure}") from None
     rows, wanted = (
         np.bincount(listed, minlength=len(structure.nodes)),
         np.zeros(len(structure.nodes)),
@@ -95,6 +107,6 @@ def _table_nodes(table: Floats, structure: Structure, active: Ints, place: str) 
         kind = "active" if wanted[wrong[0]] else "passive"
         raise ProblemError(
             f"{place} has {rows[wrong[0]]} row(s) for the {kind} node at "
-            f"{point_text(structure.nodes[wrong[0]])}. Give one row for each active node."
+            f"{point_text(structure.nodes[wrong[0]])}. {cure}"
         )
     return listed

@@ -4,12 +4,14 @@ import copy
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from os import PathLike
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._checks import (
+    LARGEST,
     Floats,
     Ints,
     Mask,
@@ -22,12 +24,12 @@ from ._checks import (
     point_text,
 )
 from ._element import DIRECTIONS, NODE_DOFS
-from ._geometry import Frame, Grid, nodes_and_beams
+from ._geometry import Frame, Grid
 from ._modes import Mode, desired_basis
-from ._properties import Material, Section, area_and_inertia
+from ._properties import Material, Section, Units
 from ._rigidity import loose_parts
 from ._selection import Active, Support, corners, inside, selected_dofs
-from ._structure import Structure, check_beams, check_range, crosses
+from ._structure import Structure, build_structure, check_range
 
 MOST_ACTIVE_DOFS = 2_000
 _T = TypeVar("_T")
@@ -52,6 +54,7 @@ class Problem:
     """
 
     name: str = ""
+    units: Units = Units()  # noqa: RUF009  (it is frozen)
     material: Material
     section: Section
     geometry: Grid | Frame
@@ -71,21 +74,23 @@ class Problem:
     solid_beams: Mask = field(init=False)
 
     def __post_init__(self) -> None:
-        for key, value in list(vars(self).items()):  # the caller may go on to change their lists
-            self._set(key, copy.deepcopy(value))
         instance(self.name, str, "name", "text")
+        instance(self.units, Units, "units", "a Units")
         for key in ("voids", "solids"):
             boxes = enumerate(_listed(getattr(self, key), object, key), 1)
             self._set(key, tuple(corners(box, f"{key[:-1]} {n}: box") for n, box in boxes))
         for key, kind in (("supports", Support), ("active", Active), ("modes", Mode)):
             self._set(key, _listed(getattr(self, key), kind, key))
-        self._set("structure", self._structure())
+        self._set(
+            "structure", build_structure(self.material, self.section, self.geometry, self.voids)
+        )
         self._set("solid_beams", self._solid_beams())
         self._set("fixed_dofs", np.sort(self._dofs(self.supports, "support")))
         self._set("active_dofs", self._dofs(self.active, "active"))
         self._set("active_nodes", _first_seen(self.active_dofs // NODE_DOFS))
-        self._check_supports()
         self._check_active()
+        self._check_supports()
+        check_range(self.structure)
         if not self.modes:
             raise ProblemError("The problem has no desired mode. Add one, such as ux = 1.")
         basis = desired_basis(self.modes, self.structure, self.active_nodes, self.active_dofs)
@@ -94,6 +99,8 @@ class Problem:
             mu_per_mode(self.mu, self)
         if self.volume_fraction is not None:
             fraction(self.volume_fraction, "volume_fraction")
+        for key in ("section", "geometry", "supports", "active", "modes", "mu"):
+            self._set(key, copy.deepcopy(getattr(self, key)))  # the caller may change their lists
 
     @property
     def pseudo_mobility(self) -> int:
@@ -108,6 +115,12 @@ class Problem:
         """The same problem with some arguments changed."""
         return dataclasses.replace(self, **changes)
 
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a problem file that stands alone: tables from CSV files are written into it."""
+        from ..files._problem_file import save_problem
+
+        save_problem(self, path)
+
     def __repr__(self) -> str:
         return (
             f"<Problem {self.name!r}: {len(self.structure.beams)} beams, {self.structure.dofs} "
@@ -121,31 +134,6 @@ class Problem:
 
     def _set(self, key: str, value: object) -> None:
         object.__setattr__(self, key, frozen(value) if isinstance(value, np.ndarray) else value)
-
-    def _structure(self) -> Structure:
-        material = instance(self.material, Material, "material", "a Material")
-        nodes, beams = nodes_and_beams(self.geometry)
-        check_beams(nodes, beams)
-        section = instance(self.section, Section, "section", "a Section")
-        area, inertia = area_and_inertia(section, len(beams))
-        kept = np.ones(len(beams), bool)
-        for number, box in enumerate(self.voids, 1):
-            crossing = crosses(nodes[beams], np.asarray(box))
-            if not crossing.any():
-                raise ProblemError(f"void {number} removes no beam. Move or enlarge its box.")
-            kept &= ~crossing
-        if not kept.any():
-            raise ProblemError("The voids remove every beam. Make their boxes smaller.")
-        used, renumbered = np.unique(beams[kept], return_inverse=True)
-        structure = Structure(
-            nodes=frozen(nodes[used]),
-            beams=frozen(renumbered.reshape(-1, 2)),
-            area=frozen(area[kept]),
-            inertia=frozen(inertia[kept]),
-            youngs_modulus=float(material.youngs_modulus),
-        )
-        check_range(structure)
-        return structure
 
     def _solid_beams(self) -> Mask:
         solid = np.zeros(len(self.structure.beams), bool)
@@ -174,6 +162,8 @@ class Problem:
             )
 
     def _check_active(self) -> None:
+        if len(self.fixed_dofs) == self.structure.dofs:
+            raise ProblemError("The supports fix every DoF, so nothing can move. Fix fewer nodes.")
         if not 0 < len(self.active_dofs) <= MOST_ACTIVE_DOFS:
             raise ProblemError(
                 f"The problem has {len(self.active_dofs)} active DoFs. Make between 2 and "
@@ -193,7 +183,10 @@ def fixed_mask(problem: Problem) -> Mask:
 
 
 def mu_per_mode(mu: Any, problem: Problem) -> Floats:
-    return all_positive(one_or_each(mu, problem.pseudo_mobility, "mu", "mode"), "mu")
+    values = all_positive(one_or_each(mu, problem.pseudo_mobility, "mu", "mode"), "mu")
+    if values.min() < 1 / LARGEST:
+        raise ProblemError(f"mu is {values.min():g}, which is as good as zero. Check its units.")
+    return values
 
 
 def _listed(value: Any, kind: type[_T], place: str) -> tuple[_T, ...]:

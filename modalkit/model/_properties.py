@@ -1,10 +1,11 @@
-"""What the beams are made of, and their cross-section."""
+"""What the beams are made of, their cross-section, and the names of the units."""
 
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Floats, ProblemError, all_positive, one_or_each, positive
+from ._checks import Floats, ProblemError, all_positive, instance, one_or_each, positive
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,22 @@ class Section:
     depth: ArrayLike | None = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class Units:
+    """Labels for plots and panels. Nothing is converted: all numbers must be in these units."""
+
+    force: str = "force"
+    length: str = "length"
+
+    def __post_init__(self) -> None:
+        for key, value in vars(self).items():
+            instance(value, str, f"units: {key}", "text")
+
+    @property
+    def stiffness(self) -> str:
+        return f"{self.force}/{self.length}"
+
+
 def area_and_inertia(section: Section, beams: int) -> tuple[Floats, Floats]:
     given = {key: value for key, value in vars(section).items() if value is not None}
     if list(given) not in (["area", "inertia"], ["width", "depth"]):
@@ -44,4 +61,5 @@ def area_and_inertia(section: Section, beams: int) -> tuple[Floats, Floats]:
         all_positive(one_or_each(value, beams, f"section: {key}", "beam"), f"section: {key}")
         for key, value in given.items()
     )
-    return (first, second) if "area" in given else (first * second, first**3 * second / 12)
+    with np.errstate(all="ignore"):  # the range of the stiffnesses is checked later
+        return (first, second) if "area" in given else (first * second, first**3 * second / 12)

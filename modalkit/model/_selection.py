@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ._checks import Floats, Ints, Mask, ProblemError, choice, point_text, shaped, shown
 from ._element import DIRECTIONS, NODE_DOFS
-from ._structure import Structure, nearest_node, node_at
+from ._structure import Structure, nearest_node, nodes_at
 
 _EDGES = {"left": (0, np.min), "right": (0, np.max), "bottom": (1, np.min), "top": (1, np.max)}
 
@@ -77,7 +77,7 @@ def _nodes(structure: Structure, selection: _Selection, place: str) -> Ints:
         return np.flatnonzero(np.abs(nodes[:, axis] - extreme(nodes[:, axis])) <= margin)
     if kind == "points":
         points = shaped(value, (-1, 2), place, "a list of points, [[x, y], ...]")
-        return np.array([node_at(structure, point, place) for point in points])
+        return nodes_at(structure, points, place)
     if kind == "line":
         shape = shaped(value, (2, 2), place, "two points, [[x, y], [x, y]]")
         offset, chord = nodes - shape[0], shape[1] - shape[0]

@@ -1,5 +1,6 @@
 """The ground structure: every beam that a design may use."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -7,8 +8,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ._checks import Floats, Ints, Mask, ProblemError, frozen, point_text, shaped
+from ._checks import Floats, Ints, Mask, ProblemError, frozen, instance, point_text, shaped
 from ._element import NODE_DOFS, STRAINS, strain_rows
+from ._geometry import Frame, Grid, nodes_and_beams
+from ._joints import tolerance
+from ._properties import Material, Section, area_and_inertia
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,6 +51,12 @@ class Structure:
         return tolerance(self._ends)
 
     @cached_property
+    def _fineness(self) -> float:
+        """How many of the shortest beam reach across the structure."""
+        lengths = np.hypot(*(self._ends[:, 1] - self._ends[:, 0]).T)
+        return float(np.hypot(*np.ptp(self.nodes, axis=0)) / lengths.min())
+
+    @cached_property
     def _beam_dofs(self) -> Ints:
         return (NODE_DOFS * self.beams[..., None] + np.arange(NODE_DOFS)).reshape(-1, 2 * NODE_DOFS)
 
@@ -65,10 +75,28 @@ class Structure:
         return sparse.csr_array((rows[strain, beam, end], where), shape=shape)
 
 
-def tolerance(ends: Floats) -> float:
-    """Points closer than this are the same point, whatever the units and the origin."""
-    typical = np.median(np.hypot(*(ends[:, 1] - ends[:, 0]).T))
-    return float(1e-6 * typical + 1e-14 * np.abs(ends).max())
+def build_structure(
+    material: Material, section: Section, geometry: Grid | Frame, voids: Sequence[Any]
+) -> Structure:
+    instance(material, Material, "material", "a Material")
+    nodes, beams = nodes_and_beams(geometry)
+    area, inertia = area_and_inertia(instance(section, Section, "section", "a Section"), len(beams))
+    kept = np.ones(len(beams), bool)
+    for number, box in enumerate(voids, 1):
+        crossing = _crosses(nodes[beams], np.asarray(box))
+        if not crossing.any():
+            raise ProblemError(f"void {number} removes no beam. Move or enlarge its box.")
+        kept &= ~crossing
+    if not kept.any():
+        raise ProblemError("The voids remove every beam. Make their boxes smaller.")
+    used, renumbered = np.unique(beams[kept], return_inverse=True)
+    return Structure(
+        nodes=frozen(nodes[used]),
+        beams=frozen(renumbered.reshape(-1, 2)),
+        area=frozen(area[kept]),
+        inertia=frozen(inertia[kept]),
+        youngs_modulus=float(material.youngs_modulus),
+    )
 
 
 def nearest_node(structure: Structure, point: Floats) -> int:
@@ -86,23 +114,14 @@ def node_at(structure: Structure, point: Any, place: str) -> int:
     return node
 
 
-def check_beams(nodes: Floats, beams: Ints) -> None:
-    """Refuse beams without length and beams given twice."""
-    ends = nodes[beams]
-    short = np.flatnonzero(np.hypot(*(ends[:, 1] - ends[:, 0]).T) <= tolerance(ends))
-    if len(short):
-        raise ProblemError(
-            f"frame: beam {short[0]} has no length: both ends lie at "
-            f"{point_text(ends[short[0], 0])}. Remove it, or move one end."
-        )
-    pairs = np.sort(beams, axis=1) @ [len(nodes), 1]
-    _, first, group = np.unique(pairs, return_index=True, return_inverse=True)
-    repeated = np.flatnonzero(first[group] != np.arange(len(beams)))
-    if len(repeated):
-        raise ProblemError(
-            f"frame: beams {first[group[repeated[0]]]} and {repeated[0]} join the same two "
-            "nodes. Remove one of them."
-        )
+def nodes_at(structure: Structure, points: Floats, place: str) -> Ints:
+    if len(points) < 20:
+        return np.array([node_at(structure, point, place) for point in points])
+    from scipy.spatial import KDTree
+
+    distance, nodes = KDTree(structure.nodes).query(points)
+    node_at(structure, points[np.argmax(distance > structure._tolerance)], place)  # may refuse
+    return np.asarray(nodes, np.intp)
 
 
 def check_range(structure: Structure) -> None:
@@ -116,11 +135,11 @@ def check_range(structure: Structure) -> None:
         )
 
 
-def crosses(ends: Floats, box: Floats) -> Mask:
+def _crosses(ends: Floats, box: Floats) -> Mask:
     """Which beams pass through the inside of a box. Touching its outline does not count."""
     margin = tolerance(ends)
     start, chord = ends[:, 0], ends[:, 1] - ends[:, 0]
-    with np.errstate(divide="ignore", invalid="ignore"):
+    with np.errstate(all="ignore"):
         low, high = (box[0] + margin - start) / chord, (box[1] - margin - start) / chord
     enter, leave = np.minimum(low, high).max(axis=1), np.maximum(low, high).min(axis=1)
     return np.asarray(np.maximum(enter, 0) < np.minimum(leave, 1))

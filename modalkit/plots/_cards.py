@@ -2,6 +2,7 @@
 
 import io
 import textwrap
+import warnings
 
 from matplotlib.figure import Figure
 
@@ -12,8 +13,10 @@ from ..synthesis._study import Study
 from . import _modes, _spectrum, _structure, _study
 from ._style import MUTED, PARASITIC, figure_text, plain, subscript
 
+FINE = 200  # dots per inch, for a file
 
-def problem_card(problem: Problem) -> bytes:
+
+def problem_card(problem: Problem, kind: str = "png", dpi: int = 90) -> bytes:
     figure = Figure((5.6, 4.4), layout="constrained")
     _structure.problem(problem, figure.subplots())
     structure = problem.structure
@@ -22,10 +25,10 @@ def problem_card(problem: Problem) -> bytes:
         f"{len(structure.beams)} beams, {structure.dofs} DoFs, {len(problem.active_dofs)} active, "
         f"pseudo-mobility {problem.pseudo_mobility}",
     )
-    return png(figure)
+    return saved(figure, kind, dpi)
 
 
-def design_card(design: Design) -> bytes:
+def design_card(design: Design, kind: str = "png", dpi: int = 90) -> bytes:
     figure = Figure((9, 3.9), layout="constrained")
     left, right = figure.subplots(1, 2, width_ratios=(1, 1.15))
     _structure.design(design, left)
@@ -34,28 +37,28 @@ def design_card(design: Design) -> bytes:
         figure.suptitle(plain(design.problem.name))
     values = design.eigenvalues[: design.problem.pseudo_mobility + 1]
     text = ",  ".join(f"λ{subscript(n)} = {figure_text(v)}" for n, v in enumerate(values, 1))
-    text += f",  volume fraction {design.volume_fraction:.2f}."
+    text += f" {design.problem.units.stiffness},  volume fraction {design.volume_fraction:.2f}."
     if design.sound:
         caption(figure, text + "  Sound.")
     else:
         caption(figure, f"{text}  Not sound: {'; '.join(design.shortfalls)}.", PARASITIC)
-    return png(figure)
+    return saved(figure, kind, dpi)
 
 
 def deformation_card(deformation: Deformation) -> bytes:
     figure = Figure((5.6, 4.2), layout="constrained")
     _modes.deformed(deformation, figure.subplots())
-    return png(figure)
+    return saved(figure)
 
 
-def study_card(study: Study) -> bytes:
+def study_card(study: Study, kind: str = "png", dpi: int = 90) -> bytes:
     figure = Figure((10, 3.7), layout="constrained")
     first, second, third = figure.subplots(1, 3)
     _study.gallery(study, [first])
     _study.selectivity_by_mu(study, second)
     _study.selectivity_by_similarity(study, third)
     caption(figure, repr(study)[1:-1])
-    return png(figure)
+    return saved(figure, kind, dpi)
 
 
 def caption(figure: Figure, text: str, colour: str = MUTED) -> None:
@@ -63,7 +66,9 @@ def caption(figure: Figure, text: str, colour: str = MUTED) -> None:
     figure.supxlabel(plain(wrapped), fontsize="small", color=colour)
 
 
-def png(figure: Figure) -> bytes:
+def saved(figure: Figure, kind: str = "png", dpi: int = 90) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=90, metadata={"Software": None})
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
+        figure.savefig(buffer, format=kind, dpi=dpi)
     return buffer.getvalue()

@@ -8,10 +8,10 @@ from matplotlib.patches import Patch
 from ..analysis._design import Design
 from ..analysis._history import History
 from ..model._checks import ProblemError, instance, whole
-from ._style import DESIRED, KINEMATIC, MUTED, PARASITIC, axes, chart_style
+from ..model._problem import Problem
+from ._style import DESIRED, KINEMATIC, MUTED, PARASITIC, axes, chart_style, plain
 
 _MOST_POINTS = 400  # along a curve; a longer run is thinned
-_LABEL = "eigenvalue λ (force / length)"
 
 
 def spectrum(design: Design, ax: Axes | None = None, *, parasitic: int = 4) -> Axes:
@@ -23,7 +23,7 @@ def spectrum(design: Design, ax: Axes | None = None, *, parasitic: int = 4) -> A
             "This design has no history. Use plots.eigenvalues, or a design from synthesize."
         )
     ax = axes(ax, (6.5, 3.6))
-    prepare_spectrum(ax)
+    prepare_spectrum(ax, design.problem)
     draw_spectrum(ax, design.history, design.problem.pseudo_mobility, parasitic)
     return ax
 
@@ -39,15 +39,15 @@ def eigenvalues(design: Design, ax: Axes | None = None, *, parasitic: int = 6) -
     ax.plot(numbers[m:], values[m:], "s", color=PARASITIC, label="parasitic")
     if design.mu is not None:
         ax.hlines(np.unique(design.mu), 0.5, m + 0.5, color=MUTED, linestyle="--", label="μ")
-    ax.set(yscale="log", xticks=numbers, xlabel="eigenmode", ylabel=_LABEL)
+    ax.set(yscale="log", xticks=numbers, xlabel="eigenmode", ylabel=_label(design.problem))
     ax.legend(frameon=False, fontsize="small", loc="lower right")
     chart_style(ax)
     return ax
 
 
-def prepare_spectrum(ax: Axes, ink: str | None = None) -> None:
+def prepare_spectrum(ax: Axes, problem: Problem, ink: str | None = None) -> None:
     """What stays the same while a run goes on."""
-    ax.set(yscale="log", xlabel="step", ylabel=_LABEL)
+    ax.set(yscale="log", xlabel="step", ylabel=_label(problem))
     if ink:
         ax.tick_params(colors=ink)
         ax.spines[:].set_color(ink)
@@ -80,3 +80,7 @@ def draw_spectrum(ax: Axes, history: History, m: int, parasitic: int = 4) -> Non
     targets = np.column_stack([steps.mu, steps.volume_limit])
     for changed in at[:-1][np.diff(targets, axis=0).any(axis=1)]:
         ax.plot(changed, 0, "^", color=MUTED, markersize=5, transform=ax.get_xaxis_transform())
+
+
+def _label(problem: Problem) -> str:
+    return plain(f"eigenvalue λ ({problem.units.stiffness})")

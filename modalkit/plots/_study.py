@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from ..model._checks import ProblemError, instance, whole
 from ..synthesis._study import Run, Study
 from . import _structure
-from ._style import KINEMATIC, MUTED, PARASITIC, SERIES, axes, chart_style, figure_text
+from ._style import KINEMATIC, MUTED, PARASITIC, SERIES, axes, chart_style, figure_text, plain
 
 
 def selectivity_by_mu(study: Study, ax: Axes | None = None) -> Axes:
@@ -16,7 +16,7 @@ def selectivity_by_mu(study: Study, ax: Axes | None = None) -> Axes:
     runs, ax = _finished(study), axes(ax, (5.5, 3.8))
     mu = np.array([np.max(run.mu) for run in runs])
     _scatter(ax, runs, mu, join=True)
-    ax.set(xscale="log", xlabel="μ (force / length)")
+    ax.set(xscale="log", xlabel=plain(f"μ ({study.problem.units.stiffness})"))
     if len(values := np.unique(mu)) <= 9:
         ax.set_xticks(values, [f"{value:g}" for value in values])
         ax.set_xticks([], minor=True)
@@ -40,9 +40,9 @@ def gallery(study: Study, axs: Sequence[Axes] | None = None, *, count: int = 8) 
 
         count = min(whole(count, "count", 1), len(runs))
         rows, columns = -(-count // 4), min(count, 4)
-        axs = plt.subplots(rows, columns, figsize=(2.7 * columns, 3 * rows), layout="constrained")[
-            1
-        ]
+        _, axs = plt.subplots(
+            rows, columns, figsize=(2.7 * columns, 3 * rows), layout="constrained"
+        )
         runs = runs[:count]
     panels = list(np.asarray(axs).ravel())
     for ax in panels:

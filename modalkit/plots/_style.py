@@ -3,6 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..model._checks import printable
+
 INK = "#24313f"
 FAINT = "#c9d1da"
 MUTED = "#6b7785"
@@ -23,7 +25,7 @@ def axes(ax: Axes | None, size: tuple[float, float] = (5.5, 4.2)) -> Axes:
 
 def plain(text: str) -> str:
     """A user's text, safe from being read as mathematics."""
-    return text.replace("$", r"\$")
+    return printable(text).replace("$", r"\$")
 
 
 def title(ax: Axes, text: str) -> None:

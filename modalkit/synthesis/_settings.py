@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis._design import Design, analyze
+from ..analysis._design import Design
 from ..analysis._soundness import BALANCE, MIN_SIMILARITY
 from ..model._checks import (
     Floats,
@@ -20,10 +20,10 @@ from ..model._checks import (
     whole,
 )
 from ..model._problem import Problem, mu_per_mode
+from ._mu import sensible_mu
 from ._variables import MIRRORS
 
 _VOLUME_FRACTION = 0.6
-_SOFTER = 200  # a chosen μ lies this far below the full structure's λ_{m+1}
 _COMMON: dict[str, Any] = {
     "seed": 0,
     "start": None,
@@ -67,9 +67,16 @@ def resolve(problem: Problem, given: Mapping[str, Any]) -> dict[str, Any]:
         raise ProblemError(f"{key} belongs to the paper's method. Add method='paper', or drop it.")
     mu = chosen.get("mu", problem.mu)
     if mu is None:
-        mu = float(f"{analyze(problem).secondary_stiffness / _SOFTER:.2g}")
+        mu = sensible_mu(problem)[1]
     targets = {"mu": mu, "volume_fraction": problem.volume_fraction or _VOLUME_FRACTION}
     return {"method": method} | checked(problem, targets | _COMMON | DEFAULTS[method]) | chosen
+
+
+def chosen_mu_note(problem: Problem, given: Any) -> str:
+    if given is not None or problem.mu is not None:
+        return ""
+    least, good, most = sensible_mu(problem)
+    return f"No μ was given, so μ = {good:g} is used. From {least:g} to {most:g} makes sense."
 
 
 def checked(problem: Problem, settings: Any) -> dict[str, Any]:

@@ -10,10 +10,11 @@ from .._runtime import one_thread, progress_bar
 from ..analysis._design import Design
 from ..analysis._history import X_MIN, History, PackedX, Step
 from ..analysis._soundness import similarity_text
-from ..model._checks import Floats, frozen
+from ..model._checks import Floats, frozen, warn, whole
 from ..model._problem import Problem, mu_per_mode
 from ._gradient import GradientMethod
-from ._settings import DEFAULTS, Targets, between, checked, resolve
+from ._mu import doubt_on
+from ._settings import DEFAULTS, Targets, between, checked, chosen_mu_note, resolve
 from ._variables import Variables
 
 _RESUME = 0.5  # where the schedules take up a design that has already formed
@@ -40,17 +41,24 @@ class Stepper:
     def __init__(self, problem: Problem, **settings: Any) -> None:
         self._problem, self._settings = problem, resolve(problem, settings)
         self._mu = mu_per_mode(self.mu, problem)
-        variables = Variables(problem, self._settings["symmetry"])
-        kind: Any = GradientMethod
+        self._variables = variables = Variables(problem, self._settings["symmetry"])
+        self._note = chosen_mu_note(problem, settings.get("mu"))
+        if doubt := doubt_on(self.mu, problem):
+            warn(doubt)
+        self._kind: Any = GradientMethod
         if self._settings["method"] == "paper":
-            from .paper import _PaperMethod as kind
-        self._method: Method = kind(problem, variables, self._settings)
+            from .paper import _PaperMethod
+
+            self._kind = _PaperMethod
+        self._method: Method = self._kind(problem, variables, self._settings)
         start = self._settings["start"]
         x = self._method.start() if start is None else np.array(start)
         self._current = Design(
             problem, frozen(variables.spread(np.maximum(variables.gather(x), X_MIN)))
         )
+        self._start = self._current
         self._steps: list[Step] = []
+        self._clocks: list[tuple[tuple[int, float], int, Any, float]] = []  # before each step
         self._total: int = self._settings["iterations"]
         self._origin = (0, 0.0 if start is None else _RESUME)  # a step, and the progress there
         self._stopped: str | None = None
@@ -96,7 +104,7 @@ class Stepper:
 
     @property
     def stop_reason(self) -> str | None:
-        """ "iterations", "converged" or "interrupted", or None while the run is under way."""
+        """None while the run is under way, then "iterations", "converged" or "interrupted"."""
         return "iterations" if self.iteration >= self._total else self._stopped
 
     @property
@@ -130,6 +138,7 @@ class Stepper:
         targets = Targets(
             self._mu, self.nu, volume, self._progress, max(self._total - self.iteration, 1)
         )
+        clock = self._origin, self._total, self.mu, self.volume_fraction
         with one_thread():
             after = Design(self._problem, frozen(self._method.step(before, targets)))
             step = Step(
@@ -145,6 +154,7 @@ class Stepper:
             )
         self._current, self._stopped = after, None  # Ctrl-C is not noticed between these lines
         self._steps += [step]
+        self._clocks += [clock]
         at_rest = (
             self._settings["method"] == "paper"
             and np.abs(after.x - before.x).max() < 1e-6 * targets.nu
@@ -153,10 +163,36 @@ class Stepper:
             self._stopped = "converged"
         return step
 
+    def design_at(self, iteration: int) -> Design:
+        """The design after that many steps, judged by the targets that it had then."""
+        if whole(iteration, "iteration", 0, self.iteration) == self.iteration:
+            return self.design
+        x = self._steps[iteration - 1].x if iteration else None
+        *_, mu, volume_fraction = self._clocks[max(iteration - 1, 0)]
+        return Design(
+            self._problem,
+            self._start.x if x is None else x,
+            history=History(self._steps[:iteration]),
+            settings=self._settings | {"mu": mu, "volume_fraction": volume_fraction},
+        )
+
+    def rewind(self, iteration: int) -> None:
+        """Forget the steps after `iteration`, and go on from there with the present targets."""
+        earlier = self.design_at(iteration)
+        if iteration == self.iteration:
+            return
+        self._origin, self._total, *targets = self._clocks[iteration]
+        del self._steps[iteration:], self._clocks[iteration:]
+        self._current, self._stopped = Design(self._problem, earlier.x), None
+        self._method = self._kind(self._problem, self._variables, self._settings)
+        if targets != [self.mu, self.volume_fraction]:
+            self._make_room()
+
     def run(self, *, progress: bool = True) -> Design:
         """Step to the end. Ctrl-C stops early and returns what there is; `run` then goes on."""
         try:
-            with progress_bar(self._total, self.iteration, "step", progress) as bar, one_thread():
+            showing = progress_bar(self._total, self.iteration, "step", progress, self._note)
+            with showing as bar, one_thread():
                 while not self.done:
                     step = self.step()
                     if progress:
@@ -184,8 +220,11 @@ class Stepper:
         new = checked(self._problem, {key: value})
         if new[key] != self._settings[key]:
             self._settings |= new
-            self._origin, self._stopped = (self.iteration, min(self._progress, _RESUME)), None
-            self._total = max(self._total, self.iteration + (self._settings["iterations"] + 1) // 2)
+            self._make_room()
+
+    def _make_room(self) -> None:
+        self._origin, self._stopped = (self.iteration, min(self._progress, _RESUME)), None
+        self._total = max(self._total, self.iteration + (self._settings["iterations"] + 1) // 2)
 
 
 def synthesize(

@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections.abc import Sequence
 from contextlib import closing
+from itertools import product
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._runtime import Progress, one_thread, progress_bar
-from ..files._study_folder import prepare, problem_text, read_run, read_x
+from .._runtime import Progress, progress_bar
+from ..files._study_folder import prepare, problem_json, read_run, read_x
 from ..files._text import as_path, write_text
-from ..model._checks import ProblemError, whole
+from ..model._checks import ProblemError, warn, whole
 from ..model._problem import Problem
-from ._settings import resolve
+from ._mu import doubt_on
+from ._settings import chosen_mu_note, resolve
 from ._study import Run, Study, merit
 from ._task import Task
 from ._variables import Variables
@@ -50,87 +52,105 @@ def sweep(
 
     Other settings are those of `synthesize`. The results do not depend on where they are run.
     """
-    starts, refine = whole(starts, "starts", 1), whole(refine, "refine", 0)
-    common = resolve(problem, settings | {"seed": seed})
-    Variables(problem, common["symmetry"])  # refuses now what every run would refuse
-    cases = [
-        resolve(problem, common | {"mu": one_mu, "volume_fraction": one_fraction})
-        for one_mu in _values(mu, common["mu"], "mu")
-        for one_fraction in _values(volume_fraction, common["volume_fraction"], "volume_fraction")
-    ]
-    cases = [case for number, case in enumerate(cases) if case not in cases[:number]]
-    total = len(cases) * starts * (1 + refine)
-    if total > _MOST_RUNS:
-        raise ProblemError(
-            f"That is {total:,} runs, and the limit is {_MOST_RUNS:,}. Ask for fewer."
+    targets = mu, volume_fraction, settings | {"seed": seed}
+    return Sweep(problem, *targets, starts, refine, folder, Workers(workers, executor)).run(
+        progress
+    )
+
+
+class Sweep:
+    """A study under way. Another thread may read `study` and stop the `crew` while it runs."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        mu: Any,
+        volume_fraction: Any,
+        settings: dict[str, Any],
+        starts: int,
+        refine: int,
+        folder: str | PathLike[str] | None,
+        crew: Workers,
+    ) -> None:
+        self._problem, self._crew = problem, crew
+        self._starts, self._refine = whole(starts, "starts", 1), whole(refine, "refine", 0)
+        common = resolve(problem, settings)
+        Variables(problem, common["symmetry"])  # refuses now what every run would refuse
+        mus = _values(mu, common["mu"], "mu")
+        fractions = _values(volume_fraction, common["volume_fraction"], "volume_fraction")
+        if (total := len(mus) * len(fractions) * starts * (1 + refine)) > _MOST_RUNS:
+            raise ProblemError(
+                f"That is {total:,} runs, and the limit is {_MOST_RUNS:,}. Ask for fewer."
+            )
+        cases = (
+            resolve(problem, common | {"mu": one_mu, "volume_fraction": one_fraction})
+            for one_mu, one_fraction in product(mus, fractions)
         )
-    text, crew = problem_text(problem), Workers(workers, executor)
-    place = (_default_folder(problem, text) if folder is None else as_path(folder)).resolve()
-    prepare(place, problem)
+        self._cases = list({(case["mu"], case["volume_fraction"]): case for case in cases}.values())
+        self.total = len(self._cases) * starts * (1 + refine)
+        if doubt := doubt_on(np.hstack([case["mu"] for case in self._cases]), problem):
+            warn(doubt)
+        self._note, self._text = chosen_mu_note(problem, mu), problem_json(problem)
+        place = _default_folder(problem, self._text) if folder is None else as_path(folder)
+        self._folder = place.resolve()
+        prepare(self._folder, problem)
+        self._runs: list[Run | None] = []
+        self._interrupted = False
 
-    runs: list[Run | None] = []
-    interrupted = False
-    try:
-        with closing(crew), one_thread(), progress_bar(total, 0, "run", progress) as bar:
-            tasks = [
-                Task(text, case | {"seed": case["seed"] + n}, 0)
-                for case in cases
-                for n in range(starts)
-            ]
-            found = _work_through(tasks, problem, place, crew, bar, runs)
-            families = [found[n * starts : (n + 1) * starts] for n in range(len(cases))]
-            for number in range(1, refine + 1):
-                # Ever fewer lines of descent go on, and only the best in the last rounds.
-                kept = max(1, round((starts / 2) ** max(0, 1 - (number - 1) / (0.7 * refine))))
-                families = [sorted(family, key=merit, reverse=True)[:kept] for family in families]
-                slots = [
-                    (c, n)
-                    for c, family in enumerate(families)
-                    if family[0].path
-                    for n in range(starts)
-                ]
-                tasks = [_child(text, cases[c], families[c], number, n) for c, n in slots]
-                for (c, n), run in zip(
-                    slots, _work_through(tasks, problem, place, crew, bar, runs), strict=True
-                ):
-                    families[c][n % kept] = max(families[c][n % kept], run, key=merit)
-            if failed := [run for run in runs if run and run.error]:
-                bar.remark = f"{len(failed)} run(s) failed, the first with {failed[0].error}"
-    except KeyboardInterrupt:
-        interrupted = True
-    return Study(problem, tuple(run for run in runs if run), place, interrupted)
+    @property
+    def study(self) -> Study:
+        runs = tuple(filter(None, self._runs))
+        return Study(self._problem, runs, self._folder, self._interrupted)
 
-
-def _work_through(
-    tasks: Sequence[Task],
-    problem: Problem,
-    folder: Path,
-    crew: Workers,
-    bar: Progress,
-    runs: list[Run | None],
-) -> list[Run]:
-    """Read or compute each task's run. It enters `runs` at once, in the order of the tasks."""
-    first, missing = len(runs), {}
-    runs += [None] * len(tasks)
-
-    def enter(slot: int, run: Run) -> None:
-        runs[slot] = run
-        bar.advance(_summary(runs))
-
-    for slot, task in enumerate(tasks, first):
+    def run(self, progress: bool) -> Study:
+        showing = progress_bar(self.total, 0, "run", progress, self._note)
         try:
-            enter(slot, read_run(folder / task.file_name, problem))
-        except ProblemError:  # not there yet, or damaged
-            missing[id(task)] = slot
-    for task, result in crew.outcomes([task for task in tasks if id(task) in missing]):
-        if isinstance(result, str):
-            write_text(folder / task.file_name, result)
-            enter(missing[id(task)], read_run(folder / task.file_name, problem))
-        else:
-            targets = {key: task.settings[key] for key in ("mu", "volume_fraction", "seed")}
-            error = f"{type(result).__name__}: {result}"
-            enter(missing[id(task)], Run(**targets, round=task.round, error=error))
-    return [run for run in runs[first:] if run]
+            with closing(self._crew), showing as bar:
+                self._search(bar)
+                if progress and (failed := self.study.failures):
+                    bar.remark = f"{len(failed)} run(s) failed, the first with {failed[0].error}"
+        except KeyboardInterrupt:
+            self._interrupted = True
+        return self.study
+
+    def _search(self, bar: Progress) -> None:
+        cases, starts = self._cases, self._starts
+        seeded = (case | {"seed": case["seed"] + n} for case in cases for n in range(starts))
+        found = self._work_through([Task(self._text, settings, 0) for settings in seeded], bar)
+        families = [found[n * starts : (n + 1) * starts] for n in range(len(cases))]
+        for number in range(1, self._refine + 1):
+            # Ever fewer lines of descent go on, and only the best in the last rounds.
+            kept = max(1, round((starts / 2) ** max(0, 1 - (number - 1) / (0.7 * self._refine))))
+            families = [sorted(family, key=merit, reverse=True)[:kept] for family in families]
+            alive = [c for c, family in enumerate(families) if family[0].path]
+            slots = list(product(alive, range(starts)))
+            tasks = [_child(self._text, cases[c], families[c], number, n) for c, n in slots]
+            for (c, n), run in zip(slots, self._work_through(tasks, bar), strict=True):
+                families[c][n % kept] = max(families[c][n % kept], run, key=merit)
+
+    def _work_through(self, tasks: Sequence[Task], bar: Progress) -> list[Run]:
+        """Read or compute each task's run. It enters the study at once, in the tasks' order."""
+        runs, first, missing = self._runs, len(self._runs), {}
+        runs += [None] * len(tasks)
+
+        def enter(slot: int, run: Run) -> None:
+            runs[slot] = run
+            bar.advance(_summary(runs))
+
+        for slot, task in enumerate(tasks, first):
+            try:
+                enter(slot, read_run(self._folder / task.file_name, self._problem))
+            except ProblemError:  # not there yet, or damaged
+                missing[id(task)] = slot
+        for task, result in self._crew.outcomes([task for task in tasks if id(task) in missing]):
+            if isinstance(result, str):
+                write_text(self._folder / task.file_name, result)
+                enter(missing[id(task)], read_run(self._folder / task.file_name, self._problem))
+            else:
+                targets = {key: task.settings[key] for key in ("mu", "volume_fraction", "seed")}
+                error = f"{type(result).__name__}: {result}"
+                enter(missing[id(task)], Run(**targets, round=task.round, error=error))
+        return [run for run in runs[first:] if run]
 
 
 def _summary(runs: list[Run | None]) -> str:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import time
+import warnings
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -10,10 +11,11 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
+from .._runtime import one_thread
 from ..analysis._design import Design
 from ..files._design_file import design_text
 from ..files._problem_file import problem_from_tables
-from ..model._checks import Floats
+from ..model._checks import Floats, ProblemWarning
 from ..model._problem import Problem
 from ._stepper import Stepper
 
@@ -39,17 +41,21 @@ class Task:
 def perform(task: Task) -> str:
     """The text of the resulting design file."""
     began, problem = time.perf_counter(), _problem(task.problem)
-    design = _refine(problem, task.settings) if task.round else _finish(problem, task.settings)
-    return design_text(design, run={"round": task.round, "seconds": time.perf_counter() - began})
+    with one_thread():
+        design = (_refine if task.round else _finish)(problem, task.settings)
+        note = {"round": task.round, "seconds": time.perf_counter() - began}
+        return design_text(design, run=note)
 
 
 @lru_cache(maxsize=2)
 def _problem(text: str) -> Problem:
-    return problem_from_tables(json.loads(text), None)
+    with warnings.catch_warnings(action="ignore", category=ProblemWarning):
+        return problem_from_tables(json.loads(text), None)
 
 
 def _finish(problem: Problem, settings: dict[str, Any]) -> Design:
-    stepper = Stepper(problem, **settings)
+    with warnings.catch_warnings(action="ignore", category=ProblemWarning):  # sweep has warned
+        stepper = Stepper(problem, **settings)
     while not stepper.done:  # `run` would take Ctrl-C for the end of this one run
         stepper.step()
     return stepper.design

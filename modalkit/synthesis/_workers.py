@@ -15,7 +15,9 @@ Outcome = tuple[Task, str | BaseException]
 
 
 class Workers:
-    def __init__(self, workers: int | None, executor: Any) -> None:
+    """With `apart`, even a lone worker is a process of its own, which leaves this one free."""
+
+    def __init__(self, workers: int | None, executor: Any, apart: bool = False) -> None:
         if executor is not None and workers is not None:
             raise ProblemError("Give workers or an executor, not both: the executor has its own.")
         if hasattr(executor, "get_executor"):  # a Dask client
@@ -29,18 +31,30 @@ class Workers:
 
         self._count = loky.cpu_count() if workers is None else whole(workers, "workers", 1)
         self._executor, self._pool = executor, None
+        self._apart, self._stopped = apart, False
 
     def outcomes(self, tasks: Sequence[Task]) -> Iterator[Outcome]:
         """Each task with its result or its error, as soon as it has one."""
         if self._executor is not None:
             return self._on_executor(tasks)
-        return self._on_processes(tasks) if min(self._count, len(tasks)) > 1 else _here(tasks)
+        apart = self._apart or min(self._count, len(tasks)) > 1
+        return self._on_processes(tasks) if apart else _here(tasks)
+
+    def stop(self) -> None:
+        """Ctrl-C, from another thread."""
+        self._stopped = True
 
     def close(self) -> None:
         """End our own processes. A user's executor stays open."""
         if self._pool is not None:
             self._pool.shutdown(kill_workers=True)
             self._pool = None
+
+    def _finished(self, running: dict[Future[str], Any]) -> list[Future[str]]:
+        wait(running, timeout=0.2, return_when=FIRST_COMPLETED)  # a cancelled one does not wake it
+        if self._stopped:
+            raise KeyboardInterrupt
+        return [future for future in running if future.done()]
 
     def _on_executor(self, tasks: Sequence[Task]) -> Iterator[Outcome]:
         running: dict[Future[str], Task] = {}
@@ -51,7 +65,7 @@ class Workers:
                 except RuntimeError as error:  # it is broken or shut down
                     yield task, error
             while running:
-                for future in _finished(running):
+                for future in self._finished(running):
                     yield running.pop(future), _result(future)
         finally:
             for future in running:
@@ -76,7 +90,7 @@ class Workers:
                     self.close()
                     continue
                 running[future] = waiting.popleft()
-            for future in _finished(running):
+            for future in self._finished(running):
                 (task, attempt), result = running.pop(future), _result(future)
                 if isinstance(result, loky.BrokenProcessPool) and attempt < _ATTEMPTS:
                     waiting.append((task, attempt + 1))
@@ -91,11 +105,6 @@ def _here(tasks: Sequence[Task]) -> Iterator[Outcome]:
         except Exception as error:
             result = error
         yield task, result
-
-
-def _finished(running: dict[Future[str], Any]) -> list[Future[str]]:
-    wait(running, timeout=0.5, return_when=FIRST_COMPLETED)  # it does not wake for a cancelled one
-    return [future for future in running if future.done()]
 
 
 def _result(future: Future[str]) -> str | BaseException:

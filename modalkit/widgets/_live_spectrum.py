@@ -19,14 +19,14 @@ _SHARE = 0.2  # of the time, at most, goes into drawing while a run is on
 
 
 class LiveSpectrum:
-    def __init__(self) -> None:
+    def __init__(self, problem) -> None:
         figure = Figure((4.4, 2.6), dpi=100, facecolor="none")
         self.canvas: Any = Canvas(figure)
         self._manager = FigureManager(self.canvas, 0)
         self.canvas.header_visible = self.canvas.footer_visible = False
         self.canvas.toolbar_visible = self.canvas.resizable = False
         self._ax = ax = figure.add_axes((0.135, 0.16, 0.83, 0.74), facecolor="none")
-        prepare_spectrum(ax, MUTED)  # a grey that reads on light and dark themes
+        prepare_spectrum(ax, problem, MUTED)  # a grey that reads on light and dark themes
         ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
         ax.yaxis.set_minor_locator(NullLocator())
         ax.tick_params(labelsize=8)

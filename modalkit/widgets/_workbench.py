@@ -61,7 +61,7 @@ class Workbench:
 
         self._controls = controls = Controls(self._stepper)
         self._canvas = StructureCanvas(problem, self._on_views)
-        self._spectrum = LiveSpectrum()
+        self._spectrum = LiveSpectrum(problem)
         self._gauges, self._status = w.HTML(), styled(w.HTML(), "mk-status")
         title = styled(w.HTML(html.escape(problem.name)), "mk-title")
         figures = styled(w.VBox([self._gauges, self._spectrum.canvas]), "mk-right")

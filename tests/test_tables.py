@@ -1,0 +1,146 @@
+"""CSV files: mode tables, and a frame's nodes and beams."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from cases import DATA, small
+from numpy.testing import assert_allclose, assert_array_equal
+
+import modalkit as mk
+
+CLEAN = "x,y,ux,uy\n0,60,1,-0.5\n30,60,1,0\n60,60,1,1.25\n"
+NODES, BEAMS = "x,y\n0,0\n0,4\n6,4\n6,0\n", "start,end\n0,1\n1,2\n3,2\n"
+
+
+def mode(text, encoding="utf-8"):
+    small(modes=mk.Mode(ux=1)).save("p.toml")
+    Path("p.toml").write_text(Path("p.toml").read_text().replace("ux = 1", 'table = "m.csv"'))
+    Path("m.csv").write_bytes(text.encode(encoding))
+    return mk.load_problem("p.toml").desired_modes[:, 0]
+
+
+def frame(nodes, beams):
+    lines = (DATA / "portal_frame.toml").read_text().split("\n")
+    linked = {"nodes": "nodes = 'n.csv'", "beams": "beams = 'b.csv'"}
+    Path("p.toml").write_text("\n".join(linked.get(line[:5], line) for line in lines))
+    Path("n.csv").write_text(nodes)
+    Path("b.csv").write_text(beams)
+    return mk.load_problem("p.toml")
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        (CLEAN, "utf-8-sig"),
+        (CLEAN, "utf-16"),
+        (CLEAN, "utf-16-be"),
+        (CLEAN, "utf-32"),
+        ("Maße in µm, geprüft\r\n\r\n" + CLEAN.replace("\n", "\r\n"), "cp1252"),
+        ("Измерение Ѓ\n" + CLEAN, "cp1251"),
+        ("sep=;\n" + CLEAN.replace(",", ";").replace(".", ",") + ";;;\n;;;\n", "utf-8"),
+        (CLEAN.replace(",", "\t").replace(".", ","), "utf-16"),
+        (CLEAN.replace(",", "   ").replace("-", "−"), "utf-8"),
+        (CLEAN.replace("x,y,ux,uy", ' X (mm) ,"Y [mm]",U x,u_Y,'), "utf-8"),
+        ("# " + CLEAN.replace("\n", "\r"), "utf-8"),
+        ('UY,x,y,ux,Note\n"1,25",60,60,1,end\n\n"-0,5",0,60,1E+00,\n0,30,60,+1,"a, b"', "utf-8"),
+    ],
+)
+def test_every_way_of_saving_gives_the_same_mode(text, encoding):
+    expected = np.array([1, -0.5, 1, 0, 1, 1.25])
+    assert_allclose(mode(text, encoding), expected / np.linalg.norm(expected))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (CLEAN.replace(".", ","), "line 2 has more values.*decimal commas"),
+        (CLEAN.replace(",", ";").replace("1.25", "1,25"), "one decimal mark"),
+        ("x\ty\tux\tuy\n0\t60\t1,250\t0", "line 2 has 1,250, which may be a decimal or"),
+        ("x;y;ux;uy\n\n0;60;1.250;0", "line 3 has 1.250.*Write 1.2500 or 1250"),
+        (CLEAN.replace("1.25", "1.25 mm"), "line 4 holds '1.25 mm'"),
+        (CLEAN.replace("1.25", "nan"), "no number"),
+        (CLEAN.replace("1.25", "1e999"), "infinity"),
+        (CLEAN.replace("1.25", ""), "line 4 has no uy"),
+        (CLEAN.replace("uy", "uy,rotation"), "'rotation' is unknown"),
+        (CLEAN.replace("uy", "uy,uy"), "two columns uy"),
+        (CLEAN.replace("ux,uy", "ux [mm],uy [µm]"), "different units"),
+        (CLEAN[10:], "no header"),
+        (CLEAN[:10], "no rows"),
+        (CLEAN.replace("30,", "31,"), r"nearest one is at \(30, 60\).*interpolate = true"),
+        ("PK\3\4 a workbook", "Save it as CSV"),
+    ],
+)
+def test_what_is_wrong_or_ambiguous_is_named(text, words):
+    with pytest.raises(mk.ProblemError, match=words):
+        mode(text)
+
+
+@pytest.mark.parametrize(
+    ("nodes", "beams"),
+    [
+        (NODES, BEAMS),
+        ("ID;X;Y\n4;6,0;0\n1;0;0\n2;0;4\n3;6;4\n", "Beam,From,To\na,1,2\nb,2.0,3\nc,4,03\n"),
+        ("node,x,y\nA,0,0\nB,0,4\nC,6,4\nD,6,0\n", "Node 1\tNode 2\na\tb\nB\tC\nD\tC\n"),
+    ],
+)
+def test_a_frame_from_csv_files(nodes, beams):
+    expected = mk.analyze(mk.load_problem(DATA / "portal_frame.toml")).eigenvalues
+    frame(nodes, beams).save("alone.toml")
+    Path("n.csv").unlink()
+    assert_allclose(mk.analyze(mk.load_problem("alone.toml")).eigenvalues, expected)
+
+
+@pytest.mark.parametrize(
+    ("nodes", "beams", "words"),
+    [
+        (NODES, "start,end\n1,2\n2,3\n4,3\n", "names node 4.*numbered from 0"),
+        ("id,x,y\n1,0,0\n1,0,4\n", BEAMS, "n.csv, line 3 repeats the id"),
+        ("id,x,y\n1,0,0\n2,0,4\n", BEAMS, "b.csv, line 2 names node '0'"),
+        (NODES.replace("y", "y,z"), BEAMS, "'z' is unknown"),
+    ],
+)
+def test_faults_of_a_frame_from_csv_files(nodes, beams, words):
+    with pytest.raises(mk.ProblemError, match=words):
+        frame(nodes, beams)
+
+
+def measured(points, motion, active):
+    table = np.column_stack([points, *motion(*points.T)])
+    problem = small(active=active, modes=mk.Mode(table=table, interpolate=True))
+    expected = np.column_stack(motion(*problem.structure.nodes[problem.active_nodes].T)).ravel()
+    return problem, expected / np.linalg.norm(expected)
+
+
+@pytest.mark.parametrize(("count", "noise"), [(25, 0), (25, 0.02), (400, 0.1), (9000, 0.1)])
+def test_a_measured_contour_is_interpolated(count, noise):
+    random = np.random.default_rng(0)
+    points = np.column_stack([np.linspace(-1, 61, count), random.normal(60, noise, count)])
+    problem, expected = measured(
+        random.permutation(points), lambda x, y: (0 * x, np.sin(x / 10)), mk.Active(edge="top")
+    )
+    assert_allclose(problem.desired_modes[:, 0], expected, atol=1e-3)
+    problem.save("p.toml")
+    assert_array_equal(mk.load_problem("p.toml").desired_modes, problem.desired_modes)
+
+
+def test_interpolation_keeps_a_rigid_motion_rigid():
+    corners = np.array([(5.0, 15), (55, 15), (55, 55), (5, 58)])
+    problem, expected = measured(
+        corners, lambda x, y: (40 - y, x - 20), mk.Active(rim=[(10, 20), (50, 50)])
+    )
+    assert_allclose(problem.desired_modes[:, 0], expected, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ([(0, 0.06, 1, 0), (0.06, 0.06, 1, 0)], r"does not reach.*, 60\).*units"),
+        ([(0, 60, 1, 0), (0, 60, 2, 0), (60, 60, 1, 0)], r"two motions at \(0, 60\)"),
+        ([(0, 60, 1, 0)], "one point"),
+        (None, "no table"),
+    ],
+)
+def test_interpolation_does_not_guess(table, words):
+    with pytest.raises(mk.ProblemError, match=words):
+        small(modes=mk.Mode(table=table, interpolate=True))
