@@ -45,14 +45,9 @@ def eigenvalues(design: Design, ax: Axes | None = None, *, parasitic: int = 6) -
     return ax
 
 
-def prepare_spectrum(ax: Axes, problem: Problem, ink: str | None = None) -> None:
+def prepare_spectrum(ax: Axes, problem: Problem) -> None:
     """What stays the same while a run goes on."""
     ax.set(yscale="log", xlabel="step", ylabel=_label(problem))
-    if ink:
-        ax.tick_params(colors=ink)
-        ax.spines[:].set_color(ink)
-        ax.xaxis.label.set_color(ink)
-        ax.yaxis.label.set_color(ink)
     handles = [
         Line2D([], [], color=KINEMATIC, label="kinematic"),
         Line2D([], [], color=PARASITIC, label="parasitic"),
@@ -61,7 +56,7 @@ def prepare_spectrum(ax: Axes, problem: Problem, ink: str | None = None) -> None
     ]
     ax.legend(
         handles=handles, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False,
-        fontsize="small", borderaxespad=0, handlelength=1.5, columnspacing=1.2, labelcolor=ink,
+        fontsize="small", borderaxespad=0, handlelength=1.5, columnspacing=1.2,
     )  # fmt: skip
     chart_style(ax)
 

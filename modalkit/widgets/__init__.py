@@ -1,1 +1,19 @@
-"""Live panels for Jupyter: state and wiring, no mechanics."""
+"""Live panels for Jupyter: state and wiring, no mechanics. `Workbench` holds them all."""
+
+from ._editor import EditorPanel
+from ._files import FilePanel
+from ._gauges import GaugePanel
+from ._modes import ModePanel
+from ._pull import PullPanel
+from ._study import StudyPanel
+from ._synthesis import SynthesisPanel
+
+__all__ = [
+    "EditorPanel",
+    "FilePanel",
+    "GaugePanel",
+    "ModePanel",
+    "PullPanel",
+    "StudyPanel",
+    "SynthesisPanel",
+]

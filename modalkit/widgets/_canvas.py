@@ -1,44 +1,34 @@
 """The structure on a browser canvas, fed with binary arrays."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import anywidget
-import numpy as np
 import traitlets
 
-from ..model._checks import Floats
-from ..model._problem import Problem, fixed_mask
-
-_HERE = Path(__file__).parent
+from . import _scenes
+from ._loop import settle_here
 
 
-class StructureCanvas(anywidget.AnyWidget):
-    """`on_views` is told how many views the browser shows whenever that changes."""
+class Canvas(anywidget.AnyWidget):
+    """`tool` is "", "modes", "pull" or "edit". An event from the browser calls the handler
+    of the same name, with the event's other entries as arguments."""
 
-    _esm = (_HERE / "canvas.js").read_text(encoding="utf-8")
-    _css = (_HERE / "style.css").read_text(encoding="utf-8")
+    _esm = _scenes.SCRIPT
 
+    tool = traitlets.Unicode().tag(sync=True)
     geometry = traitlets.Dict().tag(sync=True)
-    shades = traitlets.Bytes().tag(sync=True)  # 255 √x for each beam
+    shades = traitlets.Bytes().tag(sync=True)
+    scene = traitlets.Dict().tag(sync=True)
+    amplitude = traitlets.Float(0.08).tag(sync=True)
+    animate = traitlets.Bool(True).tag(sync=True)
 
-    def __init__(self, problem: Problem, on_views: Callable[[int], None]) -> None:
-        nodes, fixed = problem.structure.nodes, fixed_mask(problem)
-        unit = (nodes - nodes.min(axis=0)) / np.ptp(nodes, axis=0).max()
-        geometry = {
-            "nodes": unit.astype("<f4").tobytes(),
-            "beams": problem.structure.beams.astype("<u4").tobytes(),
-            "clamped": np.flatnonzero(fixed.all(axis=1)).tolist(),
-            "pinned": np.flatnonzero(fixed.any(axis=1) & ~fixed.all(axis=1)).tolist(),
-            "active": problem.active_nodes.tolist(),
-        }
-        super().__init__(geometry=geometry)
-        self._on_views = on_views
+    def __init__(self, handlers: dict[str, Callable[..., Any]], **state: Any) -> None:
+        super().__init__(**state)
+        self._handlers = handlers
         self.on_msg(self._receive)
 
-    def show(self, x: Floats) -> None:
-        self.shades = np.round(255 * np.sqrt(x)).astype(np.uint8).tobytes()
-
     def _receive(self, _: object, content: dict[str, Any], buffers: object) -> None:
-        self._on_views(content["views"])
+        settle_here()
+        if handler := self._handlers.get(content["event"]):
+            handler(*(value for key, value in content.items() if key != "event"))

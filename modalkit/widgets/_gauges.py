@@ -1,52 +1,139 @@
-"""Gauges for S and δ, as HTML."""
+"""Gauges for S, δ, each mode's match and the volume."""
 
+import html
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
+import ipywidgets as w
+from matplotlib.figure import Figure
+
+from .. import examples
 from ..analysis._design import Design
 from ..analysis._soundness import similarity_text
-from ..plots._style import figure_text
+from ..files._problem_file import problem_tables
+from ..model._checks import instance
+from ..model._problem import Problem
+from ..plots._cards import saved
+from ..plots._style import FAINT, INK, KINEMATIC, figure_text, plain
+from ._panel import Panel, guarded
+
+_PAPER = {  # S and δ
+    "Rotation and translation": (examples.rotation_translation, 27.0, 0.9999997),
+    "Parallel XY platform": (examples.parallel_platform, 108.4, 0.999993),
+    "Shape-adaptive contour": (examples.shape_adaptive, 12.1, 0.9984),
+}
+_NINES = (0, 0.99, 0.9999, 0.99999999)
+Marks = tuple[float, float] | tuple[None, None]
 
 
-def gauges(design: Design) -> str:
-    selectivity = _gauge(
-        "Selectivity S",
-        "How many times stiffer the softest parasitic mode is than the stiffest kinematic one",
-        figure_text(design.selectivity),
-        design.selectivity,
-        ticks=(1, 10, 100, 1000),
-        scale=math.log10,
-    )
-    similarity = _gauge(
-        "Similarity δ",
-        "1 when the kinematic modes span the desired ones exactly. The scale counts the nines",
-        similarity_text(design.similarity),
-        design.similarity,
-        ticks=(0, 0.99, 0.9999, 0.99999999),
-        scale=lambda value: -math.log10(max(1 - value, 1e-16)),
-    )
-    return f'<div class="mk-gauges">{selectivity}{similarity}</div>'
+def paper_figures(problem: Problem) -> Marks:
+    """The paper's S and δ, if this is one of its examples with only the targets changed."""
+    if problem.name in _PAPER:
+        example, selectivity, similarity = _PAPER[problem.name]
+        ours, theirs = (problem_tables(p) | {"target": 0, "units": 0} for p in (problem, example()))
+        if ours == theirs:
+            return selectivity, similarity
+    return None, None
 
 
-def _gauge(
-    name: str,
-    meaning: str,
-    text: str,
-    value: float,
-    ticks: Sequence[float],
-    scale: Callable[[float], float],
-) -> str:
-    def percent(value: float) -> float:
-        return min(max(100 * scale(value) / scale(ticks[-1]), 0), 100)
+@dataclass(frozen=True)
+class _Gauge:
+    name: str
+    meaning: str
+    text: str
+    value: float
+    scale: Callable[[float], float]  # to the share of the dial
+    ticks: Sequence[float] = ()
+    mark: float | None = None
 
-    marks = "".join(
-        f'<span style="left:{percent(tick):.0f}%;transform:translateX(-{percent(tick):.0f}%)">'
-        f"{tick}</span>"
-        for tick in ticks
-    )
-    return (
-        f'<div class="mk-gauge" title="{meaning}"><div class="mk-gauge-name">{name}</div>'
-        f'<div class="mk-gauge-value">{text}</div>'
-        f'<div class="mk-gauge-track"><div style="width:{percent(value):.1f}%"></div></div>'
-        f'<div class="mk-gauge-ticks">{marks}</div></div>'
-    )
+    def at(self, value: float) -> float:
+        return min(max(self.scale(value), 0), 1)
+
+    def as_html(self) -> str:
+        ticks = "".join(
+            f'<span style="left:{self.at(tick):.0%};transform:translateX(-{self.at(tick):.0%})">'
+            f"{tick}</span>"
+            for tick in self.ticks
+        )
+        mark = "" if self.mark is None else f'<b style="left:{self.at(self.mark):.1%}"></b>'
+        kind, name = "mk-gauge" + " mk-minor" * (not ticks), html.escape(self.name)
+        return (
+            f'<div class="{kind}" title="{html.escape(self.meaning)}"><div class="mk-gauge-head">'
+            f'<span class="mk-gauge-name">{name}</span>'
+            f'<span class="mk-gauge-value">{self.text}</span></div><div class="mk-gauge-track">'
+            f'<div style="width:{self.at(self.value):.1%}"></div>{mark}</div>'
+            f"{ticks and f'<div class=mk-gauge-ticks>{ticks}</div>'}</div>"
+        )
+
+
+def _nines(cosine: float) -> float:
+    return -math.log10(max(1 - cosine, 1e-16)) / 8
+
+
+def _gauges(design: Design, paper: Marks) -> list[_Gauge]:
+    def noted(meaning: str, mark: float | None) -> str:
+        return meaning if mark is None else f"{meaning}. The mark is the paper's {mark}"
+
+    s, delta, used = design.selectivity, design.similarity, design.volume_fraction
+    stiffer = "How many times stiffer the softest parasitic mode is than the stiffest kinematic one"
+    spans = "1 when the kinematic modes span the desired ones exactly. The scale counts the nines"
+    limit = design.checks["volume"].limit if "volume" in design.checks else None
+    found = [
+        _Gauge(
+            "Selectivity S", noted(stiffer, paper[0]), figure_text(s), s,
+            lambda value: math.log10(value) / 3, (1, 10, 100, 1000), paper[0],
+        ),
+        _Gauge(
+            "Similarity δ", noted(spans, paper[1]), similarity_text(delta), delta,
+            _nines, _NINES, paper[1],
+        ),
+    ]  # fmt: skip
+    for name, match in zip(design.problem.mode_names, design.mode_similarity, strict=True):
+        meaning = f"The cosine between {name} and its best fit from the kinematic modes"
+        found.append(_Gauge(name, meaning, f"{match:.4f}", match, _nines))
+    meaning = "The mean of x over all beams. The mark is its limit"
+    return [*found, _Gauge("volume", meaning, f"{used:.0%}", used, float, (), limit)]
+
+
+def gauges(design: Design, paper: Marks) -> str:
+    return f'<div class="mk-gauges">{"".join(g.as_html() for g in _gauges(design, paper))}</div>'
+
+
+class GaugePanel(Panel):
+    """S, δ, each desired mode's match and the volume of a design. Set `design` to show another."""
+
+    def __init__(self, design: Design) -> None:
+        self._design, self._dials = instance(design, Design, "design", "a Design"), w.HTML()
+        self._lay_out(self._dials)
+        self._show()
+
+    @property
+    def design(self) -> Design:
+        return self._design
+
+    @design.setter
+    def design(self, design: Design) -> None:
+        self._design = instance(design, Design, "design", "a Design")
+        self._show()
+
+    @guarded
+    def _show(self) -> None:
+        self._dials.value = gauges(self._design, paper_figures(self._design.problem))
+
+    def _name(self) -> str:
+        return self._design.problem.name
+
+    def _picture(self) -> bytes:
+        dials = _gauges(self._design, paper_figures(self._design.problem))
+        figure = Figure((6, 0.2 + 0.32 * len(dials)), layout="constrained")
+        ax = figure.subplots()
+        for number, dial in enumerate(dials):
+            ax.barh([number] * 2, [1, dial.at(dial.value)], 0.35, color=[FAINT, KINEMATIC])
+            ax.text(1.02, number, dial.text, va="center")
+            if dial.mark is not None:
+                ax.plot(dial.at(dial.mark), number, "|", color=INK, markersize=14)
+        ax.set_yticks(range(len(dials)), [plain(dial.name[:40]) for dial in dials])
+        ax.set(xticks=[], ylim=(len(dials) - 0.5, -0.5), frame_on=False)
+        ax.tick_params(length=0)
+        return saved(figure)

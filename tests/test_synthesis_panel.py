@@ -3,7 +3,6 @@ import subprocess
 import sys
 import threading
 
-import ipywidgets
 import numpy as np
 import pytest
 from cases import small
@@ -14,14 +13,14 @@ import modalkit as mk
 
 @pytest.fixture
 def bench():
-    panel = mk.Workbench(small(name="<script>x</script>"), iterations=120)
+    panel = mk.widgets.SynthesisPanel(small(name="<script>x</script>"), iterations=120)
     panel._controls.slow.value = False
     yield panel
     panel.close()
 
 
 def test_it_drives_the_same_stepper_as_a_script(bench):
-    bench._controls.run.click()
+    bench._run.click()
     assert_array_equal(bench.design.x, mk.synthesize(small(), iterations=120, progress=False).x)
     assert "Finished after 120 steps. Sound" in bench._status.value
     assert f"{bench.design.selectivity:.3g}" in bench._gauges.value
@@ -33,10 +32,10 @@ def test_sliders_act_on_the_next_step_and_survive_a_reset(bench):
     controls = bench._controls
     controls.mu.value, controls.nu.value, controls.volume.value = 250, 0.01, 0.3
     for _ in range(2):
-        controls.step.click()
+        bench._step.click()
         (step,) = bench.design.history
         assert (step.mu[0], step.nu, step.volume_limit) == pytest.approx((250, 0.01, 0.3 * 156))
-        controls.reset.click()
+        bench._reset.click()
     controls.scheduled.value = True
     controls.method.value, controls.seed.value = "paper", 3
     assert_array_equal(bench.design.x, mk.paper.random_start(small(), 3))
@@ -44,7 +43,7 @@ def test_sliders_act_on_the_next_step_and_survive_a_reset(bench):
 
 
 def test_the_mu_slider_scales_one_mu_per_mode():
-    bench = mk.Workbench(small(mu=[200, 400]))
+    bench = mk.widgets.SynthesisPanel(small(mu=[200, 400]))
     bench._controls.mu.value = 800
     assert_allclose(bench.design.mu, [400, 800])
     bench.close()
@@ -78,7 +77,7 @@ def test_the_run_lives_on_the_thread_that_gets_the_browsers_messages(bench, monk
     thread.start()
 
     async def shown():
-        bench._on_views(1)
+        bench._canvas._receive(None, {"event": "views", "views": 1}, [])
 
     monkeypatch.setattr(
         bench._loop, "_work", lambda: threads.append(threading.current_thread()) or ran.set()
@@ -91,7 +90,7 @@ def test_the_run_lives_on_the_thread_that_gets_the_browsers_messages(bench, monk
     assert threads == [thread]
 
 
-def test_errors_and_names_appear_as_text(bench, monkeypatch):
+def test_errors_appear_as_text(bench, monkeypatch):
     def fail():
         raise RuntimeError("<b>broken</b>")
 
@@ -99,21 +98,35 @@ def test_errors_and_names_appear_as_text(bench, monkeypatch):
     bench.run()
     assert "RuntimeError: &lt;b&gt;broken" in bench._status.value
     assert not bench.running
-    assert not bench._controls.run.disabled
-    assert bench.widget.children[0].children[0].value.startswith("&lt;script&gt;")
+    assert not bench._run.disabled
 
 
-def test_it_leaves_a_picture_and_fixed_text(bench):
-    bundle = bench._repr_mimebundle_()
-    assert set(bundle) == {"text/plain", "image/png", "application/vnd.jupyter.widget-view+json"}
-    assert bundle["text/plain"] == "<Workbench for '<script>x</script>'>"
+def test_the_timeline_goes_back_and_on_from_there(bench):
+    bench.run()
+    first = bench.design
+    bench._controls.timeline.value = 30
+    assert_array_equal(bench.design.x, first.history[29].x)
+    assert f"{first.history[29].selectivity:.3g}" in bench._gauges.value
+    bench._controls.mu.value = 400
+    bench.run()
+    history = bench.design.history
+    assert_array_equal(history.selectivity[:30], first.history.selectivity[:30])
+    assert history.mu[:, 0].tolist() == [500] * 30 + [400] * 90
+    assert bench.design.eigenvalues[1] == pytest.approx(400, rel=0.02)
 
 
-def test_close_frees_every_widget():
-    alive = ipywidgets.widgets.widget._instances
-    before = set(alive)
-    mk.Workbench(small()).close()
-    assert set(alive) == before
+def test_an_opened_design_is_shown_as_it_is_and_then_goes_on(found):
+    bench = mk.widgets.SynthesisPanel(found, nu=1e-3)
+    assert bench.design is found
+    bench.step()
+    assert 0 < np.abs(bench.design.x - found.x).max() <= 1.001e-3
+    bench.reset()
+    assert np.abs(bench.design.x - found.x).max() > 0.5
+
+
+def test_doubts_and_a_chosen_mu_are_shown():
+    assert "same units" in mk.widgets.SynthesisPanel(small(mu=1e9))._status.value
+    assert "No μ was given" in mk.widgets.SynthesisPanel(small(mu=None))._status.value
 
 
 def test_it_leaves_the_users_matplotlib_backend():

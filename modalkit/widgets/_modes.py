@@ -1,0 +1,134 @@
+"""The modes panel: one mode at a time, swinging."""
+
+import html
+
+import ipywidgets as w
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..analysis._design import Design
+from ..model._checks import Floats, instance
+from ..plots._cards import saved
+from ..plots._modes import eigenmodes
+from ..plots._style import figure_text, subscript
+from ..synthesis.paper import undesired_modes
+from . import _scenes
+from ._canvas import Canvas
+from ._panel import Panel, guarded, marked
+from ._parts import checkbox, control, echo, on_input, row, styled
+
+_KINDS = {
+    "Eigenmode": "A motion that needs forces of its own shape. The kinematic ones are the softest.",
+    "Desired": "What was asked for, forced on the active nodes. The other nodes follow freely.",
+    "Recombined": "The mixture of kinematic eigenmodes that comes nearest to a desired mode.",
+    "Undesired": "The softest motions that do no work against a desired mode. They must be stiff.",
+    "Mixture": "Any mixture of the kinematic eigenmodes is soft too.",
+}
+
+
+class ModePanel(Panel):
+    """Any eigenmode, desired, recombined or undesired mode of a design, or a mixture, animated."""
+
+    def __init__(self, design: Design) -> None:
+        self._design = instance(design, Design, "design", "a Design")
+        first = design.eigenmodes[:, 0]
+        self._canvas = Canvas(
+            {},
+            tool="modes",
+            geometry=_scenes.geometry(design.problem),
+            shades=_scenes.shades(design.x),
+            scene=_scenes.mode_scene(design, first, first),
+        )
+        self._kind = control(w.Dropdown, "Show", "The kind of mode", "field", options=list(_KINDS))
+        self._number = control(w.Dropdown, "Mode", "Which one of them", "field")
+        amplitude = control(
+            w.FloatSlider, "Amplitude", "The largest motion, as a share of the structure's size",
+            "slider", value=self._canvas.amplitude, max=0.25, step=0.005, readout_format=".0%",
+        )  # fmt: skip
+        animate = checkbox("Animate", "Swing back and forth", True)
+        self._weights = [
+            control(
+                w.FloatSlider, f"χ{subscript(n + 1)}", f"The weight of kinematic eigenmode {n + 1}",
+                "slider", value=float(n == 0), min=-1, max=1, step=0.05,
+            )
+            for n in range(design.problem.pseudo_mobility)
+        ]  # fmt: skip
+        self._facts = w.HTML()
+        mix = w.HTML(marked("note", "Mix the kinematic modes"))
+        side = [self._kind, self._number, amplitude, animate, mix, *self._weights, self._facts]
+        self._lay_out(
+            row(styled(self._canvas, "mk-left"), styled(w.VBox(side), "mk-side"), kind="mk-top")
+        )
+        on_input(amplitude, lambda value: setattr(self._canvas, "amplitude", value))
+        on_input(animate, lambda value: setattr(self._canvas, "animate", value))
+        on_input(self._kind, lambda _: self._show(first=True))
+        on_input(self._number, lambda _: self._show())
+        for slider in self._weights:
+            on_input(slider, lambda _: self._mix())
+        self._show()
+
+    @property
+    def design(self) -> Design:
+        return self._design
+
+    @property
+    def mode(self) -> Floats:
+        """The motion on screen (q,), as the active DoFs see it."""
+        design, kind, number = self._design, self._kind.value, self._number.value or 0
+        if kind == "Mixture":
+            return np.asarray(design.kinematic_modes @ [slider.value for slider in self._weights])
+        if kind == "Undesired":
+            desired = design.problem.desired_modes
+            return undesired_modes(design.condensed_stiffness, desired)[:, number]
+        modes = {"Desired": design.problem.desired_modes, "Recombined": design.recombined_modes}
+        return modes.get(kind, design.eigenmodes)[:, number]
+
+    def _open(self, design: Design) -> None:
+        """Another design of the same problem."""
+        self._design = design
+        self._show()
+
+    def _mix(self) -> None:
+        echo(self._kind, value="Mixture")
+        self._show(first=True)
+
+    @guarded
+    def _show(self, first: bool = False) -> None:
+        design, kind, desired = self._design, self._kind.value, self._design.problem.desired_modes
+        names, number = self._names(), 0 if first else self._number.value or 0
+        options = tuple((name, n) for n, name in enumerate(names))
+        if options != self._number.options:
+            echo(self._number, options=options, value=number, disabled=len(names) < 2)
+        mode = self.mode
+        nearest = desired[:, number] if kind == "Recombined" else desired @ (desired.T @ mode)
+        with self._canvas.hold_sync():
+            self._canvas.shades = _scenes.shades(design.x)
+            self._canvas.scene = _scenes.mode_scene(design, mode, nearest)
+        self._status.value, self._facts.value = _KINDS[kind], "All weights are zero."
+        if mode.any():
+            stiffness = figure_text(float(mode @ design.condensed_stiffness @ mode / (mode @ mode)))
+            share = np.sum((desired.T @ mode) ** 2) / (mode @ mode)
+            self._facts.value = (
+                f"Stiffness <b>{stiffness}</b> {html.escape(design.problem.units.stiffness)}<br>"
+                f"<b>{share:.3%}</b> of this motion is desired"
+            )
+
+    def _names(self) -> list[str]:
+        problem, kind = self._design.problem, self._kind.value
+        m, q = problem.pseudo_mobility, len(problem.active_dofs)
+        if kind == "Eigenmode":
+            return [
+                f"χ{subscript(n + 1)}, {'kinematic' if n < m else 'parasitic'}" for n in range(q)
+            ]
+        if kind == "Undesired":
+            return [f"ψ{subscript(n + 1)}" for n in range(q - m)]
+        return ["from the sliders"] if kind == "Mixture" else problem.mode_names
+
+    def _name(self) -> str:
+        return self._design.problem.name
+
+    def _picture(self) -> bytes:
+        count = min(self._design.problem.pseudo_mobility + 1, 4)
+        figure = Figure((2.8 * count, 3), layout="constrained")
+        eigenmodes(self._design, list(figure.subplots(1, count)))
+        return saved(figure)

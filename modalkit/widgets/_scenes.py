@@ -1,0 +1,92 @@
+"""What the canvas is sent: plain values and little-endian arrays. See the scripts in js/."""
+
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..analysis._design import Design
+from ..analysis._load_cases import Forces, load_cases
+from ..model._checks import Floats, Ints, Mask, ProblemError
+from ..model._element import NODE_DOFS, bent_shape
+from ..model._problem import Problem, fixed_mask
+from ..model._structure import Structure
+
+_HERE = Path(__file__).parent
+_PARTS = ("view", "modes", "pull", "edit", "widget")
+SCRIPT = "\n".join((_HERE / "js" / f"{name}.js").read_text(encoding="utf-8") for name in _PARTS)
+STYLE = (_HERE / "style.css").read_text(encoding="utf-8")
+_MOST_VALUES = 8_000_000  # in the unit-load fields
+
+
+def geometry(problem: Problem) -> dict[str, Any]:
+    return drawn_geometry(problem.structure, fixed_mask(problem), problem.active_nodes)
+
+
+def drawn_geometry(structure: Structure, fixed: Mask, active: Ints) -> dict[str, Any]:
+    origin, span = structure.nodes.min(axis=0), np.ptp(structure.nodes, axis=0)
+    size, lengths = span.max(), np.hypot(*np.diff(structure._ends, axis=1)[:, 0].T)
+    return {
+        "origin": origin.tolist(),
+        "size": float(size),
+        "span": (span / size).tolist(),
+        "cell": float(np.quantile(lengths, 0.25) / size),
+        "nodes": _single((structure.nodes - origin) / size),
+        "beams": structure.beams.astype("<u4").tobytes(),
+        "clamped": np.flatnonzero(fixed.all(axis=1)).tolist(),
+        "pinned": np.flatnonzero(fixed.any(axis=1) & ~fixed.all(axis=1)).tolist(),
+        "active": active.tolist(),
+    }
+
+
+def shades(values: Floats) -> bytes:
+    """255 √value for each beam, so that weak ones can still be told apart."""
+    return np.round(255 * np.sqrt(values)).astype(np.uint8).tobytes()
+
+
+def mode_scene(design: Design, mode: Floats, desired: Floats) -> dict[str, Any]:
+    """Scaled so that at amplitude 1 the largest motion is the structure's size."""
+    structure, moved = design.problem.structure, design.displace(mode)
+    along = bent_shape(structure._ends, moved.displacements[structure.beams], 5)
+    largest = np.linalg.norm(along[design.x >= min(0.01, design.x.max())], axis=-1).max()
+    scale = np.ptp(structure.nodes, axis=0).max() / largest if largest else 0.0
+    wanted, energy = np.zeros(structure.dofs), moved.strain_energy
+    wanted[design.problem.active_dofs] = desired
+    return {
+        "field": _single(scale * moved.displacements),
+        "desired": _single(scale * wanted),
+        "heat": shades(np.minimum(energy / (np.quantile(energy, 0.995) or 1), 1)),
+    }
+
+
+def pull_scene(design: Design, forces: Forces, removed: Collection[int] | None) -> dict[str, Any]:
+    """`removed` lists the beams that the user has taken out, or is None where nobody can."""
+    problem, dofs = design.problem, design.problem.active_dofs
+    loadable = dofs % NODE_DOFS < 2
+    if not loadable.any():
+        raise ProblemError(
+            "Only rotations are active, so nothing can be pulled. Make x or y active."
+        )
+    if loadable.sum() * problem.structure.dofs > _MOST_VALUES:
+        raise ProblemError(
+            f"Active DoFs × DoFs is above {_MOST_VALUES:,}, too much to pull in a browser. "
+            "Use design.deform, or fewer active nodes."
+        )
+    compliance = design.eigenmodes / design.eigenvalues @ design.eigenmodes.T
+    return {
+        "fields": _single(design.expand(compliance[:, loadable]).T),
+        "loadable": dofs[loadable].tolist(),
+        "active": dofs.tolist(),
+        "desired": problem.desired_modes.T.tolist(),
+        "names": problem.mode_names,
+        "units": [problem.units.force, problem.units.length],
+        "cases": [{"name": name, "forces": case} for name, case in load_cases(design)],
+        "forces": forces,
+        "cuts": removed is not None,
+        "removed": sorted(removed or ()),
+    }
+
+
+def _single(array: Floats) -> bytes:
+    return array.astype("<f4").tobytes()

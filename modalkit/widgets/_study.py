@@ -1,0 +1,250 @@
+"""The study panel: a sweep in the background, its points as they arrive, and two designs."""
+
+import html
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as w
+import numpy as np
+
+from ..analysis._design import Design
+from ..analysis._soundness import similarity_text
+from ..model._checks import instance
+from ..model._problem import Problem
+from ..plots._cards import problem_card, study_card
+from ..plots._study import selectivity_by_mu
+from ..plots._style import ACTIVE, chart_style, figure_text, plain
+from ..synthesis._settings import resolve
+from ..synthesis._study import Run, Study
+from ..synthesis._sweep import Sweep
+from ..synthesis._workers import Workers
+from . import _scenes
+from ._canvas import Canvas
+from ._figure import LiveFigure
+from ._loop import Loop
+from ._panel import Panel, doubts, guarded, marked
+from ._parts import button, control, echo, on_input, row, styled, typed_numbers
+
+_LISTED = 200  # runs in the lists below the designs
+
+
+class StudyPanel(Panel):
+    """Run many starts without blocking the notebook, and compare the results.
+
+    It takes a problem, or a study to look at, and the settings of `synthesize`.
+    """
+
+    def __init__(self, problem: Problem | Study, **settings: Any) -> None:
+        self._study = problem if isinstance(problem, Study) else None
+        problem = self._study.problem if self._study else problem
+        self._problem = problem = instance(problem, Problem, "problem", "a Problem or a Study")
+        known = resolve(problem, settings)
+        self._settings: Callable[[], dict[str, Any]] = lambda: settings
+        self._on_open: Callable[[Design], None] | None = None
+        self._sweep: Sweep | None = None
+        self._thread: threading.Thread | None = None
+        self._error: Exception | None = None
+        self._shown: list[Run] = []  # on the left, and on the right
+        self._loop, self._picked, self._doubt = Loop(self._watch, 0.3), False, ""
+
+        mu = " ".join(f"{np.max(known['mu']) * share:.4g}" for share in (0.5, 1, 2))
+        unit, volume = problem.units.stiffness, f"{known['volume_fraction']:g}"
+        self._mu = control(w.Text, f"μ ({unit})", "Values, with spaces between", "field", value=mu)
+        self._volume = control(w.Text, "Volume", "Volume fractions to try", "field", value=volume)
+        self._starts = control(
+            w.BoundedIntText,
+            "Starts",
+            "Random starts for each pair",
+            "option",
+            value=4,
+            min=1,
+            max=1000,
+        )
+        self._start = button(
+            "Start", "Runs that are on disk already are not done again", self.run, True
+        )
+        self._stop = button("Stop", "Stop, and keep the runs that have finished", self.stop)
+        self._figure = LiveFigure(370, 290, top=10)
+        self._figure.canvas.mpl_connect("button_press_event", self._click)
+        self._sides = [_Side(problem, name, self._choose) for name in "AB"]
+        self._work_on = button("Work on A", "Open design A in the other tabs", self._hand_over)
+        self._work_on.layout.display = "none"
+        self._lay_out(
+            row(
+                self._mu,
+                self._volume,
+                self._starts,
+                row(self._start, self._stop, self._work_on, kind="mk-tight"),
+            ),
+            row(self._figure.canvas, *(side.widget for side in self._sides), kind="mk-top"),
+        )
+        self._show()
+
+    @property
+    def study(self) -> Study | None:
+        """The runs that have finished, or None before the first start."""
+        return self._sweep.study if self._sweep else self._study
+
+    @property
+    def design(self) -> Design | None:
+        """The design that was last opened, on the left."""
+        return self._sides[0].design
+
+    @property
+    def running(self) -> bool:
+        return self._loop.running
+
+    @guarded
+    def run(self) -> None:
+        """Start the sweep in the background. Outside Jupyter, it returns when that ends."""
+        if self.running:
+            return
+        targets = typed_numbers(self._mu.value, "μ"), typed_numbers(self._volume.value, "Volume")
+        self._crew = Workers(None, None, apart=True)
+        with doubts() as found:
+            self._sweep = sweep = Sweep(
+                self._problem, *targets, self._settings(), self._starts.value, 0, None, self._crew
+            )
+        self._doubt, self._picked, self._error, self._count = " ".join(found), False, None, -1
+
+        def work() -> None:
+            try:
+                sweep.run(progress=False)
+            except Exception as error:
+                self._error = error
+
+        self._thread = threading.Thread(target=work, daemon=True)
+        self._thread.start()
+        self._loop.start()
+
+    def stop(self) -> None:
+        if self._sweep:
+            self._crew.stop()
+
+    @guarded
+    def _watch(self) -> bool:
+        busy = bool(self._thread and self._thread.is_alive())
+        if not busy:
+            self._loop.stop()
+        count = len(self.study.runs) if self.study else 0
+        if count != self._count or not busy:
+            self._count = count
+            self._show()
+        if self._error:
+            raise self._error
+        return busy
+
+    def _ranking(self) -> list[Run]:
+        return self.study.ranking if self.study else []
+
+    @guarded
+    def _click(self, event: Any) -> None:
+        if runs := self._ranking():
+            pixels = self._figure.ax.transData.transform([_point(run) for run in runs])
+            away = np.hypot(*(pixels - (event.x, event.y)).T)
+            run = runs[np.argmin(away)]
+            if away.min() < 0.15 * self._figure.canvas.figure.dpi:
+                self._shown = [run, *(other for other in self._shown if other is not run)][:2]
+                self._picked = True
+                self._show()
+
+    @guarded
+    def _choose(self) -> None:
+        self._shown = [side.list.value for side in self._sides if side.list.value]
+        self._picked = True
+        self._show()
+
+    @guarded
+    def _hand_over(self) -> None:
+        if self._on_open and self.design:
+            self._on_open(self.design)
+
+    def _show(self) -> None:
+        study, ranking, ax = self.study, self._ranking(), self._figure.ax
+        if not self._picked:
+            self._shown = ranking[:2]
+        ax.clear()
+        if study and ranking:
+            selectivity_by_mu(study, ax)
+        else:
+            unit = self._problem.units.stiffness
+            ax.set(xlabel=plain(f"μ ({unit})"), ylabel="selectivity S", xticks=[], yticks=[])
+            chart_style(ax)
+        ax.margins(0.12)
+        for name, run in zip("AB", self._shown, strict=False):
+            ax.plot(*_point(run), "o", markersize=11, markerfacecolor="none", color=ACTIVE)
+            ax.annotate(name, _point(run), (8, -3), textcoords="offset points", color=ACTIVE)
+        self._figure.restyle()
+        self._figure.canvas.draw()
+        listed = list(dict.fromkeys([*ranking[:_LISTED], *self._shown]))
+        for side, chosen in zip(self._sides, [*self._shown, None, None], strict=False):
+            side.show(chosen, listed)
+        self._start.disabled, self._stop.disabled = self.running, not self.running
+        self._work_on.disabled = not self._shown
+        self._status.value = self._words(study)
+
+    def _words(self, study: Study | None) -> str:
+        if study is None:
+            return "Press <b>Start</b> to run each μ and volume from several random starts."
+        total = self._sweep.total if self._sweep else len(study.runs)
+        state = "Running" if self.running else "Stopped" if study.interrupted else "Finished"
+        sound = sum(run.sound for run in study.runs)
+        words = f"<b>{state}.</b> {len(study.runs)} of {total} runs, {sound} sound. "
+        words += "Click a point to open it as A. " * bool(study.runs)
+        faults = [f"{len(study.failures)} failed: {run.error}" for run in study.failures[:1]]
+        return words + marked("warn", " ".join([*faults, self._doubt]))
+
+    def _release(self) -> None:
+        self.stop()
+        self._loop.stop()
+        self._figure.close()
+
+    def _name(self) -> str:
+        return self._problem.name
+
+    def _picture(self) -> bytes:
+        return (
+            study_card(self.study)
+            if self.study and self._ranking()
+            else problem_card(self._problem)
+        )
+
+
+class _Side:
+    """One of the two designs, with its figures and a list to choose from."""
+
+    def __init__(self, problem: Problem, name: str, choose: Callable[[], Any]) -> None:
+        self.design: Design | None = None
+        self._run: Run | None = None
+        self._blank = _scenes.shades(np.full(len(problem.structure.beams), 0.001))
+        self._canvas = Canvas({}, geometry=_scenes.geometry(problem), shades=self._blank)
+        self.list = control(w.Dropdown, name, "The runs, best first", "option")
+        self._facts = w.HTML()
+        on_input(self.list, lambda _: choose())
+        self.widget = styled(w.VBox([self.list, self._canvas, self._facts]), "mk-pair")
+
+    def show(self, run: Run | None, runs: list[Run]) -> None:
+        options = [
+            (f"S {figure_text(r.selectivity)}, μ {np.max(r.mu):g}, seed {r.seed}", r) for r in runs
+        ]
+        echo(self.list, options=options, value=run)
+        if run is self._run:
+            return
+        self._run, self.design = run, run.design if run else None
+        self._canvas.shades = _scenes.shades(self.design.x) if self.design else self._blank
+        self._facts.value = ""
+        if run and self.design:
+            m, unit = self.design.problem.pseudo_mobility, self.design.problem.units.stiffness
+            gap = " | ".join(map(figure_text, run.eigenvalues[m - 1 : m + 1]))
+            self._facts.value = (
+                f"S <b>{figure_text(run.selectivity)}</b>, "
+                f"δ <b>{similarity_text(run.similarity)}</b>"
+                f"<br>λ {gap} {html.escape(unit)}<br>volume {self.design.volume_fraction:.0%}, "
+            ) + (
+                marked("good", "sound") if run.sound else marked("warn", "; ".join(run.shortfalls))
+            )
+
+
+def _point(run: Run) -> tuple[float, float]:
+    return float(np.max(run.mu)), run.selectivity
