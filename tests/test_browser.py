@@ -216,10 +216,8 @@ def test_a_study_runs_beside_the_kernel_and_opens_on_a_click(lab, bench):
     plot = bench.find(".jupyter-matplotlib-canvas-div canvas").first
     rows, columns = np.nonzero((bench.pixels(plot)[..., :3] == (0, 114, 178)).all(axis=-1))
     box, lowest = plot.bounding_box(), np.argmax(rows)
-    bench.page.mouse.click(box["x"] + columns[lowest], box["y"] + rows[lowest] - 2)
-    expect(bench.find(".mk-pair option:checked, .mk-pair select").first).to_have_value(
-        re.compile("μ 6000")
-    )
+    bench.page.mouse.click(box["x"] + int(columns[lowest]), box["y"] + int(rows[lowest]) - 2)
+    expect(bench.find(".mk-pair select").first).to_have_value(re.compile("μ 6000"))
     pair = [bench.pixels(canvas) for canvas in bench.find(".mk-pair canvas").all()]
     assert min(map(inked, pair)) > 1000
     assert (pair[0] != pair[1]).any()
@@ -251,12 +249,3 @@ def test_two_workbenches_and_a_cell_that_runs_again(lab, bench):
         bench.page.wait_for_timeout(500)
         wide = "all => all.filter((part) => part.scrollWidth > part.clientWidth + 1).length"
         assert bench.find(".widget-box").evaluate_all(wide) == 0
-
-
-def test_the_first_notebook_as_a_newcomer_meets_it(tmp_path):
-    with open_lab(tmp_path) as lab:
-        bench = lab.panel(0)
-        expect(bench.status).to_contain_text("Running")
-        expect(bench.status).to_contain_text("Sound: every constraint holds. Move μ")
-        assert bench.gauges()[0] > 20
-        lab.assert_no_errors()

@@ -1,0 +1,131 @@
+"""The workbench in JupyterLab and headless Chromium, which share the machine with the kernel.
+
+python benchmarks/browser.py
+"""
+
+import re
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from common import EXAMPLES, HERE, header
+from playwright.sync_api import expect
+
+sys.path.append(str(HERE.parent / "tests"))
+from lab import open_lab
+
+SECONDS = 8
+SHOW = """import modalkit as mk, time
+problem = mk.examples.{}()
+bench = mk.Workbench(problem, iterations=10**5); bench"""
+ALONE = f"""stepper, began = mk.Stepper(problem, iterations=10**5), time.time()
+with mk._runtime.one_thread():
+    while time.time() < began + {SECONDS}: stepper.step()
+print(stepper.iteration / {SECONDS})"""
+STORED = "mk.widgets.PullPanel(mk.examples.stored_design('{}'))"
+CHURN = """b = mk.Workbench(mk.examples.rotation_translation())
+for b._tabs.value in ("Modes", "Pull", "Problem", "Study", "Synthesis"): b.step()
+b"""
+MEMORY = """import gc, ipywidgets, psutil
+gc.collect()
+print(psutil.Process().memory_info().rss / 1e6, len(ipywidgets.widgets.widget._instances))"""
+
+# Frames that were drawn with new x, per second.
+FRESH = """async (canvas, seconds) => {
+  let [count, last] = [0, null];
+  for (const end = performance.now() + 1000 * seconds; performance.now() < end; ) {
+    await new Promise(requestAnimationFrame);
+    const shades = canvas.view.model.get("shades");
+    if (shades !== last) [count, last] = [count + 1, shades];
+  }
+  return count / seconds;
+}"""
+# Frames per second while the held node is led round a circle.
+PULLED = """async (canvas, [x, y]) => {
+  const [first, began] = [canvas.view.frames, performance.now()];
+  while (performance.now() < began + 4000) {
+    const turn = performance.now() / 300;
+    const at = { clientX: x + 30 * Math.cos(turn), clientY: y + 30 * Math.sin(turn) };
+    canvas.dispatchEvent(new PointerEvent("pointermove", { pointerId: 1, ...at }));
+    await new Promise(requestAnimationFrame);
+  }
+  return (canvas.view.frames - first) / 4;
+}"""
+# Seconds from an act until the panel's text shows that the kernel has answered.
+ANSWER = """async (panel, [volume, words]) => {
+  const began = performance.now();
+  if (volume) panel.querySelectorAll(".slider")[2].noUiSlider.set(volume);
+  else [...panel.querySelectorAll("button")].find((b) => b.innerText.trim() == "Pause").click();
+  while (!panel.innerHTML.includes(words)) await new Promise(requestAnimationFrame);
+  return (performance.now() - began) / 1000;
+}"""
+
+
+def steps(bench):
+    return int(re.search(r"step (\d+)", bench.status.inner_text())[1])
+
+
+def speed(number, subshells):
+    cells = [SHOW.format(EXAMPLES[number]), ALONE, STORED.format(EXAMPLES[number])]
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        open_lab(Path(folder), subshells, cells=cells) as lab,
+    ):
+        bench = lab.panel(0)
+        bench.root.get_by_label("Slow motion").uncheck()
+        bench.press("Run")
+        expect(bench.status).to_contain_text("Running")
+        first, began = steps(bench), time.perf_counter()
+        frames = bench.canvas.evaluate(FRESH, SECONDS)
+        watched = (steps(bench) - first) / (time.perf_counter() - began)
+        slides, pauses = [], []
+        for turn in range(10):
+            volume = 0.5 + turn / 100
+            slides.append(bench.root.evaluate(ANSWER, [volume, f'<b style="left:{volume:.1%}"']))
+            time.sleep(0.1 + 0.037 * turn)
+            pauses.append(bench.root.evaluate(ANSWER, [None, "Paused"]))
+            time.sleep(0.4)
+            if turn < 9:
+                bench.press("Run")
+                expect(bench.status).to_contain_text("Running")
+                time.sleep(0.2 + 0.041 * turn)
+        alone = float(lab.run_cell(1).inner_text())
+        pull = lab.panel(2)
+        node = {"1": (0, 80), "2": (80, 80)}[number]
+        pull.drag(node, np.add(node, 5), release=False)
+        pulled = pull.canvas.evaluate(PULLED, pull.pixel(node))
+        lab.assert_no_errors()
+    print(
+        f"Example {number}, subshells {subshells}: {frames:.0f} frames/s, {watched / alone:.0%} of "
+        f"the speed alone, pulling {pulled:.0f} frames/s; median and worst answer: slider "
+        f"{np.median(slides):.2f}, {max(slides):.2f} s, pause {np.median(pauses):.2f}, "
+        f"{max(pauses):.2f} s",
+        flush=True,
+    )
+
+
+def memory():
+    cells = ["import modalkit as mk\n" + CHURN, MEMORY]
+    with tempfile.TemporaryDirectory() as folder, open_lab(Path(folder), cells=cells) as lab:
+        tools = lab.page.context.new_cdp_session(lab.page)
+        for count in range(1, 51):
+            expect(lab.panel(0).status).to_contain_text("step 5", timeout=60_000)
+            if count in (5, 25, 50):
+                kernel, widgets = lab.run_cell(1).inner_text().split()
+                tools.send("HeapProfiler.collectGarbage")
+                heap = tools.send("Runtime.getHeapUsage")["usedSize"] / 1e6
+                print(
+                    f"After {count} workbenches: kernel {float(kernel):.0f} MB with {widgets} "
+                    f"widgets, page {heap:.0f} MB",
+                    flush=True,
+                )
+
+
+if __name__ == "__main__":
+    header()
+    for number in "12":
+        for subshells in ("disabled", "perCommTarget"):
+            speed(number, subshells)
+    memory()
