@@ -25,6 +25,11 @@ if _TYPE_CHECKING:
     from .model._properties import Material, Section, Units
     from .model._selection import Active, Support
     from .model._structure import Structure
+    from .parts._finishing import make_part
+    from .parts._large_motion import LargeMotion, large_motion
+    from .parts._part import Part
+    from .parts._shape_check import ShapeCheck
+    from .parts._strokes import Stroke
     from .synthesis import paper
     from .synthesis._stepper import Stepper, synthesize
     from .synthesis._study import Run, Study
@@ -53,16 +58,22 @@ _HOMES = {
     "model._properties": ["Material", "Section", "Units"],
     "model._selection": ["Active", "Support"],
     "model._structure": ["Structure"],
+    "parts._finishing": ["make_part"],
+    "parts._large_motion": ["LargeMotion", "large_motion"],
+    "parts._part": ["Part"],
+    "parts._shape_check": ["ShapeCheck"],
+    "parts._strokes": ["Stroke"],
     "synthesis._stepper": ["Stepper", "synthesize"],
     "synthesis._study": ["Run", "Study"],
     "synthesis._sweep": ["sweep"],
     "widgets._workbench": ["Workbench"],
 }
 __all__ = [
-    "Active", "Check", "Deformation", "Design", "Frame", "Grid", "History", "Material", "Mode",
-    "Problem", "ProblemError", "ProblemWarning", "Run", "Section", "Step", "Stepper", "Structure",
-    "Study", "Support", "Units", "Workbench", "analyze", "examples", "load_design", "load_problem",
-    "load_study", "paper", "plots", "similarity", "sweep", "synthesize", "widgets",
+    "Active", "Check", "Deformation", "Design", "Frame", "Grid", "History", "LargeMotion",
+    "Material", "Mode", "Part", "Problem", "ProblemError", "ProblemWarning", "Run", "Section",
+    "ShapeCheck", "Step", "Stepper", "Stroke", "Structure", "Study", "Support", "Units",
+    "Workbench", "analyze", "examples", "large_motion", "load_design", "load_problem", "load_study",
+    "make_part", "paper", "plots", "similarity", "sweep", "synthesize", "widgets",
 ]  # fmt: skip
 
 

@@ -11,14 +11,17 @@ from pathlib import Path
 from typing import Any
 
 from . import examples
-from ._reports import Report, design_report, problem_report, study_report
+from ._export import checked_suffix, export
+from ._reports import Report, design_report, part_report, problem_report, study_report
 from .analysis._design import Design
 from .files._any_file import load_either
 from .files._design_file import load_design
 from .files._study_folder import load_study
-from .files._text import as_path, check_writable, read_text, write_bytes, write_text
+from .files._text import as_path, check_writable, read_text, write_text
 from .model._checks import ProblemError, ProblemWarning, choice, printable, warn
 from .model._problem import Problem
+from .parts._finishing import make_part
+from .parts._part import Part
 from .synthesis._mu import doubt_on
 from .synthesis._stepper import synthesize
 from .synthesis._sweep import sweep
@@ -33,10 +36,10 @@ def perform(options: Namespace) -> int:
     doubts: list[str] = []
 
     def note(message: Warning | str, *_: object) -> None:
-        doubts.append(str(message))
+        doubts.extend([str(message)] * isinstance(message, ProblemWarning))
         print(f"modalkit: warning: {printable(str(message))}", file=sys.stderr)
 
-    action = {"new": _new, "check": _check, "run": _run, "sweep": _sweep, "show": _show}
+    action = {f.__name__[1:]: f for f in (_new, _check, _run, _sweep, _show, _export)}
     with warnings.catch_warnings(action="default", category=ProblemWarning):
         warnings.showwarning = note  # type: ignore[assignment]
         try:
@@ -110,12 +113,31 @@ def _show(options: Namespace) -> tuple[int, Report]:
     else:
         data, lines = problem_report(thing) if isinstance(thing, Problem) else study_report(thing)
     if options.output:
-        from ._export import exported
-
-        output = _named_output(options)
-        write_bytes(output, exported(thing, output.suffix))
+        output = _named_output(options.output, options.force)
+        export(thing, output)
         return DONE, (data | {"output": str(output)}, [*lines, f"saved: {output}"])
     return DONE, (data, lines)
+
+
+def _export(options: Namespace) -> tuple[int, Report]:
+    design = load_design(options.design)
+    outputs = [_named_output(name, options.force) for name in options.output]
+    for output in outputs:
+        if output.suffix.lower() != ".json":
+            checked_suffix(Part, output.suffix)
+    given = {
+        key: getattr(options, key) for key in ("rounds", "seed", "fillet", "holes", "min_feature")
+    }
+    part = make_part(design, progress=not options.quiet, **given)
+    for output in sorted(outputs, key=lambda file: file.suffix.lower() != ".json"):
+        (part.design.save if output.suffix.lower() == ".json" else part.export)(output)
+    check = part.check_shape() if options.check else None
+    for words in (*part.warnings, *(check.warnings if check else ())):
+        warn(words)
+    modes = range(design.problem.pseudo_mobility * options.large_motion)
+    data, lines = part_report(part, check, [part.large_motion(mode) for mode in modes])
+    report = data | {"output": list(map(str, outputs))}, [*lines, *(f"saved: {o}" for o in outputs)]
+    return NOT_SOUND if part.shortfalls else DONE, report
 
 
 def _thing(name: str) -> Problem | Design:
@@ -140,11 +162,11 @@ def _one_or_list(values: list[float] | None) -> Any:
     return values[0] if values and len(values) == 1 else values
 
 
-def _named_output(options: Namespace) -> Path:
-    output = as_path(options.output)
+def _named_output(name: str, force: bool) -> Path:
+    output = as_path(name)
     if output.is_dir():
         raise ProblemError(f"{output} is a folder. Give the name of a file.")
-    if output.exists() and not options.force:
+    if output.exists() and not force:
         raise ProblemError(f"{output} exists. Give another name, or add --force to replace it.")
     check_writable(output.parent)
     return output
@@ -154,7 +176,7 @@ def _design_output(options: Namespace) -> Path:
     if options.output and Path(options.output).suffix.lower() in (".toml", ".csv", ".png", ".html"):
         raise ProblemError(f"{options.output} is no name for a design file. End it with .json.")
     if options.output:
-        return _named_output(options)
+        return _named_output(options.output, options.force)
     check_writable(Path.cwd())
     return Path(f"{Path(options.problem).stem}.json")
 

@@ -1,4 +1,4 @@
-"""Pictures, films and pages, chosen by the ending of a file's name."""
+"""Pictures, films, pages and part files, chosen by the ending of a file's name."""
 
 from os import PathLike
 
@@ -6,33 +6,57 @@ from .analysis._design import Design
 from .files._text import as_path, write_bytes
 from .model._checks import ProblemError
 from .model._problem import Problem
-from .plots import _cards
+from .parts._part import Part
 from .synthesis._study import Study
 
+Thing = Problem | Design | Study | Part
 _PICTURES = (".png", ".svg", ".pdf")
+_KNOWN = {
+    Design: (*_PICTURES, ".gif", ".html"),
+    Part: (".dxf", ".svg", ".stl", ".3mf", ".csv", ".png", ".pdf"),
+}
+_FINE = 200  # dots per inch
 
 
-def export(design: Design, path: str | PathLike[str]) -> None:
-    write_bytes(as_path(path), exported(design, as_path(path).suffix))
+def export(thing: Thing, path: str | PathLike[str]) -> None:
+    write_bytes(as_path(path), exported(thing, as_path(path).suffix))
 
 
-def exported(thing: Problem | Design | Study, suffix: str) -> bytes:
-    suffix = suffix.lower()
-    known = (*_PICTURES, ".gif", ".html") if isinstance(thing, Design) else _PICTURES
-    if suffix not in known:
-        raise ProblemError(
-            f"{suffix!r} files cannot be made. End the name with {', '.join(known)}."
+def checked_suffix(kind: type, suffix: str) -> str:
+    if suffix.lower() not in (known := _KNOWN.get(kind, _PICTURES)):
+        cure = " For a part's files, use make_part or modalkit export." * (
+            kind is Design and suffix.lower() in _KNOWN[Part]
         )
-    if isinstance(thing, Problem):
-        return _cards.problem_card(thing, suffix[1:], _cards.FINE)
-    if isinstance(thing, Study):
-        return _cards.study_card(thing, suffix[1:], _cards.FINE)
-    if suffix == ".gif":
+        raise ProblemError(
+            f"{suffix!r} files cannot be made. End the name with {', '.join(known)}.{cure}"
+        )
+    return suffix.lower()
+
+
+def exported(thing: Thing, suffix: str) -> bytes:
+    suffix = checked_suffix(type(thing), suffix)
+    if isinstance(thing, Part) and suffix not in (".png", ".pdf"):
+        from .parts._formats import FORMATS
+
+        return FORMATS[suffix](thing)
+    if isinstance(thing, Design) and suffix == ".gif":
         from .plots._film import film
 
         return film(thing)
-    if suffix == ".html":
+    if isinstance(thing, Design) and suffix == ".html":
         from .widgets._page import page
 
         return page(thing).encode()
-    return _cards.design_card(thing, suffix[1:], _cards.FINE)
+    return _picture(thing, suffix[1:])
+
+
+def _picture(thing: Thing, kind: str) -> bytes:
+    from .plots import _cards, _part
+
+    if isinstance(thing, Problem):
+        return _cards.problem_card(thing, kind, _FINE)
+    if isinstance(thing, Study):
+        return _cards.study_card(thing, kind, _FINE)
+    if isinstance(thing, Part):
+        return _part.part_card(thing, kind, _FINE)
+    return _cards.design_card(thing, kind, _FINE)

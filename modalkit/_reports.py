@@ -1,10 +1,13 @@
-"""What the command line says of a problem, a design or a study: as data, and as lines."""
+"""What the command line says of a problem, a design, a part or a study: as data, and as lines."""
 
 from typing import Any
 
 from .analysis._design import Design
 from .analysis._soundness import similarity_text
 from .model._problem import Problem
+from .parts._large_motion import LargeMotion
+from .parts._part import Part
+from .parts._shape_check import ShapeCheck
 from .synthesis._mu import sensible_mu
 from .synthesis._settings import resolve
 from .synthesis._study import Run, Study
@@ -63,6 +66,33 @@ def design_report(design: Design) -> Report:
         f"volume fraction: {design.volume_fraction:.3g}",
         "sound" if design.sound else f"not sound: {'; '.join(design.shortfalls)}",
     ]
+
+
+def part_report(part: Part, check: ShapeCheck | None, motions: list[LargeMotion]) -> Report:
+    problem, (data, lines) = part.design.problem, design_report(part.fused)
+    strokes = part.strokes if problem.material.strength else []
+    data = {key: data[key] for key in ("name", "selectivity", "similarity", "eigenvalues")}
+    data |= {
+        "sound": not part.shortfalls,
+        "beams": int(part.design.volume),
+        "design_selectivity": part.source.selectivity,
+        "bounds": part.outline.bounds,
+        "depth": part.depth,
+        "strokes": [vars(stroke) for stroke in strokes],
+        "large_motion": [
+            {key: getattr(motion, key) for key in ("mode", "complete", "buckling", "contact")}
+            for motion in motions
+        ],
+        "shape_check": check
+        and {key: getattr(check, key) for key in ("selectivity", "similarity")},
+    }
+    lines[-2:] = [f"{data['beams']} beams; the design had S = {part.source.selectivity:.4g}"]
+    lines += [
+        f"{s.mode}: usable to ±{s.stroke:.3g} {problem.units.length}, limited by beam {s.beam}"
+        for s in strokes
+    ]
+    table = repr(check).split("\n")[: problem.pseudo_mobility + 4] if check else []
+    return data, [*lines, *(motion.status for motion in motions), *table]
 
 
 def study_report(study: Study) -> Report:

@@ -83,6 +83,26 @@ def _parser() -> argparse.ArgumentParser:
     add = command("show", "print the figures of a design, a study or a problem")
     add("file", help="a design file, a study's folder or a problem file")
     _output_options(add, "a picture (.png, .svg, .pdf), or a design's page to pull on (.html)")
+
+    add = command("export", "finish a design to whole beams, and write the part's files")
+    add("design", help="a design file")
+    add(
+        "-o",
+        "--output",
+        nargs="+",
+        required=True,
+        metavar="FILE",
+        help=".dxf, .svg, .stl, .3mf, .csv, .png or .pdf; .json keeps the finished design",
+    )
+    add("--force", action="store_true", help="replace files that exist")
+    add("--fillet", type=float, metavar="RADIUS", help="of inner corners")
+    add("--holes", type=float, metavar="DIAMETER", help="of mounting holes in the base")
+    add("--min-feature", type=float, metavar="SIZE", help="warn of finer walls and gaps")
+    add("--rounds", type=int, help="more give a better part")
+    add("--seed", type=int, default=0, help="of the search (%(default)s)")
+    add("--check", action="store_true", help="analyse the outline in plane stress")
+    add("--large-motion", action="store_true", help="follow each mode to its usable stroke")
+    add("--quiet", action="store_true", help="show no progress")
     return parser
 
 

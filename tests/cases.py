@@ -40,6 +40,21 @@ def cantilever(elements=1, angle=0.0):
     )
 
 
+def parallelogram(**changes):
+    """Two leaves, 60 long and 0.6 wide, under a braced stage: 24 EI / L³ = 4.2 sideways."""
+    nodes = [(0, 0), (40, 0), (0, 60), (40, 60), (20, 70)]
+    arguments = {
+        "units": mk.Units(force="N", length="mm"),
+        "material": mk.Material(210000, strength=300),
+        "section": mk.Section(width=[0.6, 0.6, 3, 3, 3], depth=10),
+        "geometry": mk.Frame(nodes, [(0, 2), (1, 3), (2, 3), (2, 4), (3, 4)]),
+        "supports": mk.Support(edge="bottom"),
+        "active": mk.Active(points=nodes[2:4]),
+        "modes": mk.Mode("slide", ux=1),
+    }
+    return mk.Problem(**arguments | changes)
+
+
 def random_frame(seed, count=90):
     """Arguments of a problem on a triangulated cloud of nodes, with unequal sections."""
     from scipy.spatial import Delaunay

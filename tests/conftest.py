@@ -26,6 +26,12 @@ def found(example):
     return mk.synthesize(example, iterations=120, progress=False)
 
 
+@pytest.fixture(scope="session")
+def gripper():
+    design = mk.synthesize(mk.examples.printed_gripper(), progress=False)
+    return mk.make_part(design, holes=4, progress=False)
+
+
 @pytest.fixture(autouse=True)
 def _in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

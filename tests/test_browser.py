@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+import trimesh
 from cases import dense_condensation
 from lab import Hands, open_lab
 from numpy.testing import assert_allclose
@@ -232,6 +233,28 @@ def test_a_study_runs_beside_the_kernel_and_opens_on_a_click(lab, bench):
     expect(bench.status).to_contain_text("A finished design")
 
 
+def test_make_a_part_and_download_it(bench):
+    mk.examples.stored_design("printed_gripper").save("gripper.json")
+    bench.root.locator("input[type=file]").last.set_input_files("gripper.json")
+    expect(bench.status).to_contain_text("A finished design")
+    bench.press("Part")
+    bench.type("Holes", "4")
+    bench.press("Make part")
+    expect(bench.status).to_contain_text("The part is ready")
+    outline = bench.pixels()
+    solid = trimesh.load_mesh(download(bench, "STL"))
+    assert (solid.is_watertight, solid.extents[2]) == (True, pytest.approx(10))
+    scale = (bench.pixel((100, 0))[0] - bench.pixel((0, 0))[0]) / 100
+    assert outline[..., 3].sum() / 255 / scale**2 == pytest.approx(solid.volume / 10, rel=0.2)
+    bench.type("Stroke", "1")
+    expect(bench.find(".mk-legend")).to_contain_text("50 N/mm²")
+    stress, usable = re.search(
+        r"stress (\S+).*?±(\S+)", bench.find(".mk-side").inner_text(), re.S
+    ).groups()
+    assert float(stress) * float(usable) == pytest.approx(50, rel=0.01)
+    assert (bench.pixels() != outline).any(axis=-1).mean() > 0.05
+
+
 def test_two_workbenches_and_a_cell_that_runs_again(lab, bench):
     counts = []
     for _ in range(2):
@@ -243,7 +266,7 @@ def test_two_workbenches_and_a_cell_that_runs_again(lab, bench):
     finish(bench)
     other.press("Pause")
     expect(other.status).to_contain_text("Paused")
-    for tab in ("Modes", "Pull", "Problem", "Study", "Synthesis"):
+    for tab in ("Modes", "Pull", "Problem", "Study", "Part", "Synthesis"):
         bench.press(tab)
         expect(bench.find(".mk-tabs .mod-active")).to_contain_text(tab)
         bench.page.wait_for_timeout(500)

@@ -17,7 +17,7 @@ import modalkit as mk
 from modalkit.analysis._load_cases import load_cases
 
 NAME = "=1+1 <script>\"$x'"
-TABS = ["Modes", "Pull", "Problem", "Study", "Synthesis"]
+TABS = ["Modes", "Pull", "Problem", "Study", "Part", "Synthesis"]
 
 
 @pytest.fixture(scope="module")

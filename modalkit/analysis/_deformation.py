@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model._checks import Floats, Mask, ProblemError, finite, point_text, shown
-from ..model._element import DIRECTIONS, NODE_DOFS, STRAINS
+from ..model._element import DIRECTIONS, NODE_DOFS, STRAINS, peak_stress
 from ..model._problem import Problem, fixed_mask
 from ..model._structure import node_at
+from ._history import X_MIN
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,8 +41,19 @@ class Deformation:
     @property
     def strain_energy(self) -> Floats:
         """½ xₑ uᵀKₑu of each beam."""
+        return np.asarray(self.x * (self._strains**2).sum(axis=0) / 2)
+
+    @property
+    def stress(self) -> Floats:
+        """The greatest axial plus bending stress in each beam; 0 in one that is not there."""
+        structure = self.problem.structure
+        beams = structure._lengths, structure.area, structure.youngs_modulus
+        return np.where(self.x > X_MIN, peak_stress(self._strains, *beams), 0.0)
+
+    @property
+    def _strains(self) -> Floats:
         strains = self.problem.structure._strain_matrix @ self.displacements.ravel()
-        return np.asarray(self.x * (strains.reshape(STRAINS, -1) ** 2).sum(axis=0) / 2)
+        return np.reshape(strains, (STRAINS, -1))
 
     def __repr__(self) -> str:
         return f"<Deformation: {self.desired_share:.1%} of the active motion is desired>"

@@ -31,6 +31,15 @@ def strain_rows(ends: Floats, axial: Floats, bending: Floats) -> Floats:
     return np.stack(rows).transpose(0, 2, 1)
 
 
+def peak_stress(strains: Floats, length: Floats, area: Floats, modulus: float) -> Floats:
+    """Axial plus bending stress at a beam's worse end, from its `strains` Bu (strains, beams).
+
+    The section is taken for a rectangle, whose edge lies √(3I/A) from its middle.
+    """
+    stretch, bow, sway = np.abs(strains)
+    return np.asarray(np.sqrt(modulus / (area * length)) * (stretch + np.sqrt(3) * bow + 3 * sway))
+
+
 def bent_shape(ends: Floats, motion: Floats, samples: int) -> Floats:
     """Displacements (beams, samples, 2) at even steps along beams whose ends move by `motion`.
 

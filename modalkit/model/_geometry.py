@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Floats, Ints, ProblemError, all_positive, one_or_each, shaped, shown
+from ._checks import Floats, Ints, ProblemError, all_positive, instance, one_or_each, shaped, shown
 from ._joints import check_joints
 
 MOST_BEAMS = 250_000
@@ -16,11 +16,13 @@ _FARTHEST = 1e30  # from the origin
 class Grid:
     """`cells` = (across, up) cells, each with four sides and two diagonals that cross unjoined.
 
-    `cell_size` is one number or (width, height). The lower left node is (0, 0).
+    `cell_size` is one number or (width, height). The lower left node is (0, 0). With
+    `centre_nodes`, four half diagonals meet at a node in the middle of each cell.
     """
 
     cells: ArrayLike
     cell_size: ArrayLike
+    centre_nodes: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +51,8 @@ def _of_grid(grid: Grid) -> tuple[Floats, Ints]:
         one_or_each(grid.cell_size, 2, "grid: cell_size", "direction"), "grid: cell_size"
     )
     across, up = map(int, cells)
-    check_size(4 * across * up + across + up, "grid")
+    joined = instance(grid.centre_nodes, bool, "grid: centre_nodes", "true or false")
+    check_size((6 if joined else 4) * across * up + across + up, "grid")
     _check_reach(size, "grid: cell_size")
     if size.max() > 1e4 * size.min():
         raise ProblemError("grid: cell_size is over 10,000 times as long as wide. Check its units.")
@@ -61,8 +64,13 @@ def _of_grid(grid: Grid) -> tuple[Floats, Ints]:
         (n[:-1, :-1], n[1:, 1:]),
         (n[:-1, 1:], n[1:, :-1]),
     ]
+    nodes = np.column_stack([column.ravel(), row.ravel()])
+    if joined:
+        middle = n.size + np.arange(across * up).reshape(up, across)
+        pairs[2:] = [(corner, middle) for diagonal in pairs[2:] for corner in diagonal]
+        nodes = np.concatenate([nodes, nodes[n[:-1, :-1].ravel()] + 0.5])
     beams = np.concatenate([np.stack(pair, axis=-1).reshape(-1, 2) for pair in pairs])
-    return np.column_stack([column.ravel(), row.ravel()]) * size, beams
+    return nodes * size, beams
 
 
 def _of_frame(frame: Frame) -> tuple[Floats, Ints]:

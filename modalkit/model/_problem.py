@@ -17,11 +17,13 @@ from ._checks import (
     Mask,
     ProblemError,
     all_positive,
+    choice,
     fraction,
     frozen,
     instance,
     one_or_each,
     point_text,
+    whole,
 )
 from ._element import DIRECTIONS, NODE_DOFS
 from ._geometry import Frame, Grid
@@ -180,6 +182,13 @@ class Problem:
 def fixed_mask(problem: Problem) -> Mask:
     """(nodes, DoFs of a node), True where a support acts."""
     return np.isin(np.arange(problem.structure.dofs), problem.fixed_dofs).reshape(-1, NODE_DOFS)
+
+
+def mode_number(problem: Problem, mode: int | str) -> int:
+    if not isinstance(mode, str):
+        return whole(mode, "mode", 0, problem.pseudo_mobility - 1)
+    names = [name.strip().lower() for name in problem.mode_names]
+    return names.index(choice(mode, names, "mode"))
 
 
 def mu_per_mode(mu: Any, problem: Problem) -> Floats:

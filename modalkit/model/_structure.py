@@ -53,8 +53,20 @@ class Structure:
     @cached_property
     def _fineness(self) -> float:
         """How many of the shortest beam reach across the structure."""
-        lengths = np.hypot(*(self._ends[:, 1] - self._ends[:, 0]).T)
-        return float(np.hypot(*np.ptp(self.nodes, axis=0)) / lengths.min())
+        return float(np.hypot(*np.ptp(self.nodes, axis=0)) / self._lengths.min())
+
+    @cached_property
+    def _lengths(self) -> Floats:
+        return frozen(np.asarray(np.hypot(*(self._ends[:, 1] - self._ends[:, 0]).T)))
+
+    @cached_property
+    def _widths(self) -> Floats:
+        """In the plane, of the rectangle with each beam's area and inertia."""
+        return frozen(np.sqrt(12 * self.inertia / self.area))
+
+    @cached_property
+    def _size(self) -> float:
+        return float(np.ptp(self.nodes, axis=0).max())
 
     @cached_property
     def _beam_dofs(self) -> Ints:

@@ -13,8 +13,6 @@ from ..synthesis._study import Study
 from . import _modes, _spectrum, _structure, _study
 from ._style import MUTED, PARASITIC, figure_text, plain, subscript
 
-FINE = 200  # dots per inch, for a file
-
 
 def problem_card(problem: Problem, kind: str = "png", dpi: int = 90) -> bytes:
     figure = Figure((5.6, 4.4), layout="constrained")
@@ -62,8 +60,8 @@ def study_card(study: Study, kind: str = "png", dpi: int = 90) -> bytes:
 
 
 def caption(figure: Figure, text: str, colour: str = MUTED) -> None:
-    wrapped = textwrap.fill(text, int(14 * figure.get_figwidth()))
-    figure.supxlabel(plain(wrapped), fontsize="small", color=colour)
+    lines = textwrap.wrap(text, int(14 * figure.get_figwidth()), max_lines=8)
+    figure.supxlabel("\n".join(map(plain, lines)), fontsize="small", color=colour)
 
 
 def saved(figure: Figure, kind: str = "png", dpi: int = 90) -> bytes:

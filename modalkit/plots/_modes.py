@@ -10,6 +10,7 @@ from ..analysis._design import Design
 from ..analysis._soundness import similarity_text
 from ..model._checks import instance, positive, whole
 from ..model._element import bent_shape
+from ..model._problem import mode_number
 from ._structure import (
     VISIBLE,
     draw_arrows,
@@ -18,7 +19,6 @@ from ._structure import (
     draw_nodes,
     draw_vectors,
     extent,
-    mode_number,
 )
 from ._style import DESIRED, FAINT, INK, KINEMATIC, PARASITIC, axes, figure_text, subscript, title
 

@@ -8,9 +8,9 @@ from matplotlib.lines import Line2D
 
 from ..analysis._design import Design
 from ..analysis._soundness import similarity_text
-from ..model._checks import Floats, choice, instance, whole
+from ..model._checks import Floats, instance
 from ..model._element import NODE_DOFS
-from ..model._problem import Problem, fixed_mask
+from ..model._problem import Problem, fixed_mask, mode_number
 from ._style import ACTIVE, FAINT, INK, MUTED, SERIES, axes, figure_text, plain, title
 
 VISIBLE = 1e-4  # beams with a smaller x are left out of pictures
@@ -44,13 +44,6 @@ def design(design: Design, ax: Axes | None = None) -> Axes:
     draw_nodes(ax, design.problem, design.problem.structure.nodes)
     title(ax, f"S = {figure_text(design.selectivity)},  δ = {similarity_text(design.similarity)}")
     return ax
-
-
-def mode_number(problem: Problem, mode: int | str) -> int:
-    if not isinstance(mode, str):
-        return whole(mode, "mode", 0, problem.pseudo_mobility - 1)
-    names = [name.strip().lower() for name in problem.mode_names]
-    return names.index(choice(mode, names, "mode"))
 
 
 def extent(problem: Problem) -> float:
@@ -119,7 +112,7 @@ def draw_vectors(ax: Axes, tails: Floats, arrows: Floats, colour: str, width: fl
 
 def draw_legend(ax: Axes, entries: list[tuple[str, str]]) -> None:
     handles = [Line2D([], [], color=colour, linewidth=2) for _, colour in entries]
-    labels = [" " + plain(label) for label, _ in entries]  # a leading _ would hide it
+    labels = [" " + plain(label[:24]) for label, _ in entries]  # a leading _ would hide it
     ax.legend(
         handles, labels, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False,
         fontsize="small", handlelength=1.2, handletextpad=0.2, columnspacing=1,

@@ -4,6 +4,7 @@ from ._editor import EditorPanel
 from ._files import FilePanel
 from ._gauges import GaugePanel
 from ._modes import ModePanel
+from ._part import PartPanel
 from ._pull import PullPanel
 from ._study import StudyPanel
 from ._synthesis import SynthesisPanel
@@ -13,6 +14,7 @@ __all__ = [
     "FilePanel",
     "GaugePanel",
     "ModePanel",
+    "PartPanel",
     "PullPanel",
     "StudyPanel",
     "SynthesisPanel",

@@ -11,7 +11,7 @@ from ._loop import settle_here
 
 
 class Canvas(anywidget.AnyWidget):
-    """`tool` is "", "modes", "pull" or "edit". An event from the browser calls the handler
+    """`tool` is "" or the name of a script in js/. An event from the browser calls the handler
     of the same name, with the event's other entries as arguments."""
 
     _esm = _scenes.SCRIPT
@@ -27,6 +27,12 @@ class Canvas(anywidget.AnyWidget):
         super().__init__(**state)
         self._handlers = handlers
         self.on_msg(self._receive)
+
+    def show(self, **state: Any) -> None:
+        """In one message, so that the browser never draws half of a change."""
+        with self.hold_sync():
+            for key, value in state.items():
+                setattr(self, key, value)
 
     def _receive(self, _: object, content: dict[str, Any], buffers: object) -> None:
         settle_here()

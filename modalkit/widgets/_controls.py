@@ -4,7 +4,7 @@ import ipywidgets as w
 import numpy as np
 
 from ..synthesis._stepper import Stepper
-from ._parts import checkbox, control, log_slider, row
+from ._elements import checkbox, control, log_slider, row
 
 
 class Controls:

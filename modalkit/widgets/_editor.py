@@ -16,9 +16,9 @@ from ..model._problem import Problem
 from ..plots._cards import problem_card
 from . import _edits
 from ._canvas import Canvas
+from ._elements import button, control, echo, on_input, row, styled, typed_numbers
 from ._fields import HOMES, Fields
 from ._panel import Panel, guarded, marked
-from ._parts import button, control, echo, on_input, row, styled, typed_numbers
 from ._sketch import Sketch, Tables
 from ._synthesis import SynthesisPanel
 
@@ -44,6 +44,8 @@ def starter() -> Problem:
 
 class EditorPanel(Panel):
     """Draw supports, active nodes, voids, solids and desired modes, from `problem` or a sample."""
+
+    _HEAVY = ("_fields",)
 
     def __init__(self, problem: Problem | None = None) -> None:
         problem = (
@@ -146,8 +148,8 @@ class EditorPanel(Panel):
                 for other in (key, "table", "interpolate", "vector"):
                     mode.pop(other, None)
                 mode.update({key: text} if text.strip() else {})
-            elif HOMES.get(key) == "target" and not text.strip():
-                tables["target"].pop(key, None)
+            elif key in ("mu", "volume_fraction", "strength") and not text.strip():
+                tables[HOMES[key]].pop(key, None)
             elif key in HOMES:
                 tables[HOMES[key]][key] = _numbers(text, key)
             else:
@@ -204,9 +206,7 @@ class EditorPanel(Panel):
         sketch, tool = self._sketch, self._tool.value
         self._mode = max(min(self._mode, len(sketch.tables["mode"]) - 1), 0)
         self._last_whole = sketch.problem or self._last_whole
-        with self._canvas.hold_sync():
-            for key, value in sketch.canvas_state(self._mode, tool).items():
-                setattr(self._canvas, key, value)
+        self._canvas.show(**sketch.canvas_state(self._mode, tool))
         self._fields.show(sketch.tables, self._mode)
         ways = tuple(_WAYS.get(tool, {}).items())
         if ways != self._way.options:

@@ -83,7 +83,7 @@ def rotate_about(tables: Tables, sketch: Sketch, number: int, point: Floats) -> 
 def regrid(tables: Tables, cells: list[int], cell_size: Any) -> None:
     """Whatever is placed keeps its place within the grid's outline."""
     old = tables["grid"]
-    tables["grid"] = {"cells": cells, "cell_size": cell_size}
+    tables["grid"] = old | {"cells": cells, "cell_size": cell_size}
 
     def moved(points: Any) -> Any:
         index = np.divide(points, old["cell_size"])

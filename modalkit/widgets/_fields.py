@@ -6,7 +6,7 @@ from typing import Any
 
 import ipywidgets as w
 
-from ._parts import button, control, echo, on_input, row, styled
+from ._elements import button, control, echo, on_input, row, styled
 from ._sketch import Tables
 
 _FIELDS = {  # key: label, tooltip
@@ -15,6 +15,7 @@ _FIELDS = {  # key: label, tooltip
     "up": ("by", "Cells up"),
     "cell_size": ("Size ({length})", "The side of a cell, or its width and height"),
     "youngs_modulus": ("E ({force}/{length}²)", "Young's modulus"),
+    "strength": ("Strength", "The stress that the material may carry. It gives a part's stroke"),
     "width": ("Width ({length})", "A full beam's thickness in the plane"),
     "depth": ("Depth ({length})", "A full beam's thickness out of the plane"),
     "area": ("A ({length}²)", "The area of a full beam's section"),
@@ -29,7 +30,12 @@ _FIELDS = {  # key: label, tooltip
     "uy": ("uy", "Motion in y: a number, or a formula in x and y, such as sin(pi * x / 60)"),
 }
 HOMES = dict.fromkeys(("width", "depth", "area", "inertia"), "section")
-HOMES |= {"youngs_modulus": "material", "mu": "target", "volume_fraction": "target"}
+HOMES |= {
+    "youngs_modulus": "material",
+    "strength": "material",
+    "mu": "target",
+    "volume_fraction": "target",
+}
 PRESETS = ("Slide in x", "Slide in y", "Rotate", "Draw arrows", "Formula")
 
 
@@ -61,7 +67,7 @@ class Fields:
         lines = [
             [f["name"]],
             [f["across"], f["up"], f["cell_size"]],
-            [f["youngs_modulus"]],
+            [f["youngs_modulus"], f["strength"]],
             [f["width"], f["depth"], f["area"], f["inertia"]],
             [f["mu"], f["volume_fraction"]],
             [self.modes, self.presets],

@@ -20,8 +20,8 @@ from ..files._text import LARGEST_FILE
 from ..model._checks import ProblemError, shown
 from ..model._problem import Problem
 from ..plots._cards import design_card, problem_card
+from ._elements import button, row, styled
 from ._panel import Panel, doubts, guarded, marked
-from ._parts import button, row, styled
 
 _DOWNLOADS = {
     "Problem file": (".toml", "The problem, to edit, upload or load later"),
@@ -32,9 +32,13 @@ _DOWNLOADS = {
 }
 
 
-class _Transfer(anywidget.AnyWidget):
+class Transfer(anywidget.AnyWidget):
     _esm = (Path(__file__).parent / "transfer.js").read_text(encoding="utf-8")
     limit = traitlets.Int(LARGEST_FILE).tag(sync=True)
+
+    def download(self, name: str, suffix: str, data: bytes) -> None:
+        stem = "-".join(re.findall(r"\w+", name.lower()))[:60] or "mechanism"
+        self.send({"name": stem + suffix}, [data])
 
 
 class FilePanel(Panel):
@@ -48,7 +52,7 @@ class FilePanel(Panel):
         self._problem_text: Callable[[], str] = lambda: problem_text(self.problem)
         self._on_upload: Callable[[Problem | Design], None] = lambda _: None
         self._pieces: dict[str, bytearray] = {}
-        self._transfer = _Transfer()
+        self._transfer = Transfer()
         self._transfer.on_msg(self._receive)
         self._buttons = {
             name: button(name, tooltip, partial(self._download, suffix))
@@ -82,8 +86,7 @@ class FilePanel(Panel):
             data = design_text(thing).encode()
         else:
             data = exported(thing, suffix)
-        stem = "-".join(re.findall(r"\w+", self.problem.name.lower()))[:60] or "mechanism"
-        self._transfer.send({"name": stem + suffix}, [data])
+        self._transfer.download(self.problem.name, suffix, data)
         self._status.value = ""
 
     @guarded

@@ -14,8 +14,8 @@ from ..plots._style import figure_text, subscript
 from ..synthesis.paper import undesired_modes
 from . import _scenes
 from ._canvas import Canvas
+from ._elements import checkbox, control, echo, on_input, row, styled
 from ._panel import Panel, guarded, marked
-from ._parts import checkbox, control, echo, on_input, row, styled
 
 _KINDS = {
     "Eigenmode": "A motion that needs forces of its own shape. The kinematic ones are the softest.",
@@ -101,9 +101,8 @@ class ModePanel(Panel):
             echo(self._number, options=options, value=number, disabled=len(names) < 2)
         mode = self.mode
         nearest = desired[:, number] if kind == "Recombined" else desired @ (desired.T @ mode)
-        with self._canvas.hold_sync():
-            self._canvas.shades = _scenes.shades(design.x)
-            self._canvas.scene = _scenes.mode_scene(design, mode, nearest)
+        scene = _scenes.mode_scene(design, mode, nearest)
+        self._canvas.show(shades=_scenes.shades(design.x), scene=scene)
         self._status.value, self._facts.value = _KINDS[kind], "All weights are zero."
         if mode.any():
             stiffness = figure_text(float(mode @ design.condensed_stiffness @ mode / (mode @ mode)))

@@ -11,8 +11,8 @@ import ipywidgets as w
 from IPython.core.getipython import get_ipython
 
 from ..model._checks import ProblemError, ProblemWarning
+from ._elements import styled
 from ._loop import LOCK
-from ._parts import styled
 from ._scenes import STYLE
 
 _P = ParamSpec("_P")
@@ -53,6 +53,7 @@ def marked(kind: str, text: str) -> str:
 
 
 class Panel:
+    _HEAVY: tuple[str, ...] = ()  # attributes other than widgets that `close` drops
     _closed = False
     _box: w.VBox
     _status: w.HTML
@@ -77,6 +78,7 @@ class Panel:
                 _CELLS.pop(self, None)
                 self._release()
                 close_widget(self._box)
+                self._forget()
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} for {self._name()!r}>"
@@ -90,6 +92,13 @@ class Panel:
     def _fail(self, error: Exception) -> None:
         kind = "" if isinstance(error, ProblemError) else f"{type(error).__name__}: "
         self._status.value = marked("warn", f"{kind}{error}")
+
+    def _forget(self) -> None:
+        """A notebook's Out keeps every panel that it has shown, so a closed one must be small."""
+        self._box.children = ()
+        for key, value in list(vars(self).items()):
+            if key in self._HEAVY or (isinstance(value, w.Widget) and value is not self._box):
+                delattr(self, key)
 
     def _release(self) -> None:
         """Free what is not a widget inside the box."""

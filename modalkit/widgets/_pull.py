@@ -14,9 +14,9 @@ from ..plots._cards import deformation_card
 from ..plots._style import figure_text
 from . import _scenes
 from ._canvas import Canvas
+from ._elements import button, row, styled
 from ._gauges import gauges, paper_figures
 from ._panel import Panel, guarded, marked
-from ._parts import button, row, styled
 
 
 class PullPanel(Panel):
@@ -78,8 +78,7 @@ class PullPanel(Panel):
             design = Design(design.problem, frozen(x), settings=design.settings)
         scene = _scenes.pull_scene(design, self._forces, beams)
         self._design, self._removed = design, beams
-        with self._canvas.hold_sync():
-            self._canvas.shades, self._canvas.scene = _scenes.shades(x), scene
+        self._canvas.show(shades=_scenes.shades(x), scene=scene)
         self._show_figures()
 
     def _show_figures(self) -> None:

@@ -6,15 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis._deformation import Deformation
 from ..analysis._design import Design
 from ..analysis._load_cases import Forces, load_cases
 from ..model._checks import Floats, Ints, Mask, ProblemError
 from ..model._element import NODE_DOFS, bent_shape
 from ..model._problem import Problem, fixed_mask
 from ..model._structure import Structure
+from ..parts._part import Part
 
 _HERE = Path(__file__).parent
-_PARTS = ("view", "modes", "pull", "edit", "widget")
+_PARTS = ("view", "modes", "pull", "edit", "part", "widget")
 SCRIPT = "\n".join((_HERE / "js" / f"{name}.js").read_text(encoding="utf-8") for name in _PARTS)
 STYLE = (_HERE / "style.css").read_text(encoding="utf-8")
 _MOST_VALUES = 8_000_000  # in the unit-load fields
@@ -86,6 +88,25 @@ def pull_scene(design: Design, forces: Forces, removed: Collection[int] | None) 
         "cuts": removed is not None,
         "removed": sorted(removed or ()),
     }
+
+
+def plain_state(problem: Problem, x: Floats) -> dict[str, Any]:
+    return {"geometry": geometry(problem), "shades": shades(x), "scene": {}}
+
+
+def outline_state(part: Part) -> dict[str, Any]:
+    from ..parts._outline import rings
+
+    state = plain_state(part.design.problem, part.design.x)
+    origin, size = state["geometry"]["origin"], state["geometry"]["size"]
+    return state | {"scene": {"rings": [_single((r - origin) / size) for r in rings(part.outline)]}}
+
+
+def stress_state(unit: Deformation, stroke: float, top: float, label: str) -> dict[str, Any]:
+    """`unit` is the deformation at a stroke of 1, and `top` the stress of the hottest colour."""
+    heat = np.minimum(255 * abs(stroke) * unit.stress / top, 255).astype(np.uint8)
+    scene = {"field": _single(stroke * unit.displacements), "heat": heat.tobytes(), "top": label}
+    return plain_state(unit.problem, unit.x) | {"scene": scene}
 
 
 def _single(array: Floats) -> bytes:

@@ -21,10 +21,10 @@ from ..synthesis._sweep import Sweep
 from ..synthesis._workers import Workers
 from . import _scenes
 from ._canvas import Canvas
+from ._elements import button, control, echo, on_input, row, styled, typed_numbers
 from ._figure import LiveFigure
 from ._loop import Loop
 from ._panel import Panel, doubts, guarded, marked
-from ._parts import button, control, echo, on_input, row, styled, typed_numbers
 
 _LISTED = 200  # runs in the lists below the designs
 
@@ -34,6 +34,8 @@ class StudyPanel(Panel):
 
     It takes a problem, or a study to look at, and the settings of `synthesize`.
     """
+
+    _HEAVY = ("_figure",)
 
     def __init__(self, problem: Problem | Study, **settings: Any) -> None:
         self._study = problem if isinstance(problem, Study) else None

@@ -17,11 +17,11 @@ from ..synthesis._stepper import Stepper
 from . import _scenes
 from ._canvas import Canvas
 from ._controls import Controls
+from ._elements import button, echo, on_input, row, styled, title
 from ._gauges import gauges, paper_figures
 from ._live_spectrum import LiveSpectrum
 from ._loop import LOCK, Loop
 from ._panel import Panel, doubts, guarded, marked
-from ._parts import button, echo, on_input, row, styled, title
 
 _SLICE = 0.02  # s of stepping between two pictures of the structure
 _BREATH = 0.002  # s between slices, in which the browser's messages are handled
@@ -36,6 +36,8 @@ class SynthesisPanel(Panel):
     It takes a problem, or a design to go on from, and the settings of `synthesize`. With
     `autostart`, it runs as soon as it is shown.
     """
+
+    _HEAVY = ("_spectrum", "_controls")
 
     def __init__(
         self, problem: Problem | Design, *, autostart: bool = False, **settings: Any
@@ -265,6 +267,7 @@ class SynthesisPanel(Panel):
 
     def _release(self) -> None:
         self._loop.stop()
+        self._settle.stop()
         self._spectrum.close()
 
     def _name(self) -> str:

@@ -9,21 +9,22 @@ from ..files import _toml
 from ..files._problem_file import problem_tables
 from ..model._problem import Problem
 from ._editor import EditorPanel, starter
+from ._elements import on_input, styled
 from ._files import FilePanel
 from ._loop import LOCK
 from ._modes import ModePanel
 from ._panel import Panel, doubts, guarded
-from ._parts import on_input, styled
+from ._part import PartPanel
 from ._pull import PullPanel
 from ._study import StudyPanel
 from ._synthesis import SynthesisPanel
 
-_TABS = ("Synthesis", "Modes", "Pull", "Problem", "Study")
+_TABS = ("Synthesis", "Modes", "Pull", "Problem", "Study", "Part")
 _PORTABLE = ("method", "seed", "iterations")  # settings that suit any problem
 
 
 class Workbench(Panel):
-    """Watch a mechanism form, steer it, pull on it, draw another, and compare many.
+    """Watch a mechanism form, steer it, pull on it, draw another, compare many, and make a part.
 
     It takes a problem or a design, and the settings of `synthesize`. Without either it opens
     on the problem editor. With `autostart`, it runs as soon as it is shown.
@@ -51,7 +52,7 @@ class Workbench(Panel):
     def design(self) -> Design:
         """What the workbench shows now."""
         with LOCK:
-            shown = getattr(self._panels.get(self._tabs.value), "design", None)
+            shown = getattr(self._panels.get(self._tab), "design", None)
             return shown or self._synthesis.design
 
     @property
@@ -96,7 +97,7 @@ class Workbench(Panel):
         new._controls.slow.value = self._synthesis._controls.slow.value
         self._install(new)
         changed = problem_tables(new._problem) != problem_tables(old)
-        for name in ("Modes", "Pull", *["Study"] * changed):
+        for name in ("Modes", "Pull", "Part", *["Study"] * changed):
             self._place(name, None)
         if changed and "Problem" in self._panels:
             self._panels["Problem"]._open(new._problem)
@@ -104,13 +105,14 @@ class Workbench(Panel):
 
     @guarded
     def _show(self) -> None:
-        tab, design = self._tabs.value, self._synthesis.design
+        self._tab = tab = self._tabs.value
+        design = self._synthesis.design
         for name, page in self._pages.items():
             page.layout.display = None if name == tab else "none"
         self._status.value = self._files._status.value = ""
         if tab not in self._panels:
             self._place(tab, self._make(tab, design))
-        elif tab in ("Modes", "Pull"):
+        elif tab in ("Modes", "Pull", "Part"):
             self._panels[tab]._open(design)
 
     def _make(self, tab: str, design: Design) -> Panel:
@@ -123,7 +125,7 @@ class Workbench(Panel):
             study._settings = lambda: self._synthesis._present_settings()
             study._on_open, study._work_on.layout.display = self._open, None
             return study
-        return ModePanel(design) if tab == "Modes" else PullPanel(design)
+        return {"Modes": ModePanel, "Pull": PullPanel, "Part": PartPanel}[tab](design)
 
     def _aimed_problem(self) -> Problem:
         """The problem with the sliders' targets."""
@@ -142,9 +144,11 @@ class Workbench(Panel):
     def _release(self) -> None:
         for panel in (*self._panels.values(), self._files):
             panel.close()
+        self._panels = {name: panel for name, panel in self._panels.items() if name == self._tab}
+        self._pages = {}
 
     def _name(self) -> str:
         return self.problem.name
 
     def _picture(self) -> bytes:
-        return bytes(self._panels.get(self._tabs.value, self._synthesis)._picture())
+        return bytes(self._panels.get(self._tab, self._synthesis)._picture())

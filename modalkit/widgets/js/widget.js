@@ -3,7 +3,7 @@
 function mount({ model, el }) {
   el.classList.add("mk-canvas");
   const view = new View(el, model);
-  const tools = { modes: modeTool, pull: pullTool, edit: editTool };
+  const tools = { modes: modeTool, pull: pullTool, edit: editTool, part: partTool };
   view.tool = tools[model.get("tool")]?.(view, model) ?? {};
   view.tool.read?.();
 
