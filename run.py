@@ -62,11 +62,7 @@ def main(task: str = "", *options: str) -> None:
         run("pytest", "--nbval", "--nbval-current-env", *(options or ("tests", "notebooks")))
     elif task == "notebooks":
         install("[test]")
-        notebooks = [str(path.relative_to(ROOT)) for path in sorted(ROOT.glob("notebooks/*.ipynb"))]
-        quiet = [
-            f"--ExecutePreprocessor.{key}=False" for key in ("record_timing", "store_widget_state")
-        ]
-        run("nbconvert", "--to=notebook", "--execute", "--inplace", *quiet, *notebooks)
+        run("tools.refresh_notebooks", *options)
     else:
         sys.exit(__doc__)
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 __version__ = "0.1.0"
 
 if _TYPE_CHECKING:
-    from . import examples, plots, widgets
+    from . import course, examples, plots, widgets
     from .analysis._deformation import Deformation
     from .analysis._design import Design, analyze
     from .analysis._history import History, Step
@@ -37,6 +37,7 @@ if _TYPE_CHECKING:
     from .widgets._workbench import Workbench
 
 _MODULES = {
+    "course": "course",
     "examples": "examples",
     "paper": "synthesis.paper",
     "plots": "plots",
@@ -72,8 +73,8 @@ __all__ = [
     "Active", "Check", "Deformation", "Design", "Frame", "Grid", "History", "LargeMotion",
     "Material", "Mode", "Part", "Problem", "ProblemError", "ProblemWarning", "Run", "Section",
     "ShapeCheck", "Step", "Stepper", "Stroke", "Structure", "Study", "Support", "Units",
-    "Workbench", "analyze", "examples", "large_motion", "load_design", "load_problem", "load_study",
-    "make_part", "paper", "plots", "similarity", "sweep", "synthesize", "widgets",
+    "Workbench", "analyze", "course", "examples", "large_motion", "load_design", "load_problem",
+    "load_study", "make_part", "paper", "plots", "similarity", "sweep", "synthesize", "widgets",
 ]  # fmt: skip
 
 

@@ -25,7 +25,8 @@ def problem(problem: Problem, ax: Axes | None = None, *, mode: int | str | None 
     numbers = range(problem.pseudo_mobility) if mode is None else [mode_number(problem, mode)]
     ax = axes(ax)
     full = np.ones(len(problem.structure.beams))
-    draw_beams(ax, problem, problem.structure._ends, full, FAINT, thickness=0.07)
+    colour, thickness = (FAINT, 0.07) if len(full) > 60 else (MUTED, 0.15)
+    draw_beams(ax, problem, problem.structure._ends, full, colour, thickness)
     draw_beams(ax, problem, problem.structure._ends, full * problem.solid_beams, MUTED)
     draw_nodes(ax, problem, problem.structure.nodes)
     for number in numbers:
@@ -104,7 +105,7 @@ def draw_arrows(ax: Axes, problem: Problem, mode: Floats, colour: str, width: fl
 def draw_vectors(ax: Axes, tails: Floats, arrows: Floats, colour: str, width: float = 1.0) -> None:
     ax.quiver(
         *tails.T, *arrows.T, color=colour, angles="xy", scale_units="xy", scale=1,
-        units="inches", width=0.025 * width, minlength=0, zorder=4, clip_on=False,
+        units="inches", width=0.025 * width, minlength=0, zorder=4, clip_on=False, in_layout=False,
     )  # fmt: skip
     ax.update_datalim(tails + arrows)
     ax.autoscale_view()

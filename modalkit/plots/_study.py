@@ -89,5 +89,5 @@ def _scatter(ax: Axes, runs: list[Run], along: np.ndarray, join: bool) -> None:
     if not sound.all():
         ax.plot(along[~sound], selectivity[~sound], "x", color=MUTED, label="not sound")
     ax.set(ylabel="selectivity S", yscale="log" if np.ptp(np.log10(selectivity)) > 1 else "linear")
-    ax.legend(frameon=False, fontsize="small")
+    ax.legend(fontsize="small", framealpha=0.5, facecolor="none", edgecolor=MUTED)
     chart_style(ax)

@@ -8,33 +8,22 @@ from dataclasses import dataclass
 import ipywidgets as w
 from matplotlib.figure import Figure
 
-from .. import examples
 from ..analysis._design import Design
 from ..analysis._soundness import similarity_text
-from ..files._problem_file import problem_tables
+from ..examples._published import published
 from ..model._checks import instance
 from ..model._problem import Problem
 from ..plots._cards import saved
 from ..plots._style import FAINT, INK, KINEMATIC, figure_text, plain
 from ._panel import Panel, guarded
 
-_PAPER = {  # S and δ
-    "Rotation and translation": (examples.rotation_translation, 27.0, 0.9999997),
-    "Parallel XY platform": (examples.parallel_platform, 108.4, 0.999993),
-    "Shape-adaptive contour": (examples.shape_adaptive, 12.1, 0.9984),
-}
 _NINES = (0, 0.99, 0.9999, 0.99999999)
 Marks = tuple[float, float] | tuple[None, None]
 
 
 def paper_figures(problem: Problem) -> Marks:
-    """The paper's S and δ, if this is one of its examples with only the targets changed."""
-    if problem.name in _PAPER:
-        example, selectivity, similarity = _PAPER[problem.name]
-        ours, theirs = (problem_tables(p) | {"target": 0, "units": 0} for p in (problem, example()))
-        if ours == theirs:
-            return selectivity, similarity
-    return None, None
+    figures = published(problem)
+    return (figures.selectivity, figures.similarity) if figures else (None, None)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..analysis._design import Design
 from ..model._problem import Problem
-from ..plots._cards import design_card
+from ..plots._cards import design_card, problem_card
 from ..synthesis._mu import doubt_on
 from ..synthesis._settings import DEFAULTS
 from ..synthesis._stepper import Stepper
@@ -274,7 +274,8 @@ class SynthesisPanel(Panel):
         return self._problem.name
 
     def _picture(self) -> bytes:
-        return design_card(self.design)
+        begun = self._opened or self._stepper.iteration
+        return design_card(self.design) if begun else problem_card(self._problem)
 
 
 def _for_method(settings: dict[str, Any]) -> dict[str, Any]:
