@@ -47,7 +47,8 @@ def open_lab(
     subshells="disabled",
     theme="JupyterLab Light",
     cells=(),
-    command=(sys.executable, "-m", "modalkit"),
+    command=(sys.executable, "-m", "modalkit", "lab"),
+    path="",
     **browser_options,
 ):
     """Yields a `Lab` on the first notebook, or on one with these `cells` in its place."""
@@ -79,16 +80,15 @@ def open_lab(
     options += ["--LabApp.extension_manager=readonly"]
     with (folder / "lab.log").open("w") as log:
         environment = os.environ | {key: str(folder / name) for key, name in places.items()}
-        server = subprocess.Popen(
-            [*command, "lab", *options], cwd=folder, env=environment, stderr=log
-        )
+        server = subprocess.Popen([*command, *options], cwd=folder, env=environment, stderr=log)
     try:
         _wait_for(port, server, folder)
         with sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=browser_path(), args=QUIET)
             page = browser.new_page(viewport={"width": 1280, "height": 720}, **browser_options)
-            page.goto(f"http://127.0.0.1:{port}/?token=test")
-            page.locator(".jp-StatusBar-TextItem", has_text="Idle").wait_for(timeout=120_000)
+            page.goto(f"http://127.0.0.1:{port}/{path}?token=test")
+            idle = page.locator(".jp-StatusBar-TextItem", has_text="Idle")
+            idle.or_(page.locator(".mk-panel")).first.wait_for(timeout=120_000)
             yield Lab(page, folder)
             browser.close()
     finally:

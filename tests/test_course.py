@@ -1,5 +1,15 @@
-from lab import open_lab
+import json
+import re
+
+import numpy as np
+import pytest
+from cases import ROOT, random_x, small
+from lab import Hands, open_lab
 from playwright.sync_api import expect
+from set_binder_links import with_links
+
+import modalkit as mk
+from modalkit.course._load_case_design import objective
 
 expect.set_options(timeout=60_000)
 
@@ -11,3 +21,45 @@ def test_the_first_notebook_as_a_newcomer_meets_it(tmp_path):
         expect(bench.status).to_contain_text("Sound: every constraint holds. Move μ")
         assert bench.gauges()[0] > 20
         lab.assert_no_errors()
+
+
+def test_the_workbench_as_a_voila_app(tmp_path):
+    with open_lab(tmp_path, path="voila/render/workbench.ipynb") as lab:
+        bench = Hands(lab.page, lab.page.locator(".mk-panel").first)
+        bench.press("Solve")
+        expect(bench.status).to_contain_text("Finished after 400 steps. Sound")
+        assert bench.gauges()[0] > 20
+        lab.assert_no_errors()
+
+
+def test_links_between_the_notebooks_and_from_binder_lead_somewhere():
+    for notebook in ROOT.glob("notebooks/*.ipynb"):
+        text = "".join(
+            "".join(cell["source"]) for cell in json.loads(notebook.read_bytes())["cells"]
+        )
+        for link in re.findall(r"\]\((\w+\.ipynb)\)", text):
+            assert (notebook.parent / link).exists(), link
+    readme = with_links(with_links((ROOT / "README.md").read_text("utf-8"), "a/b"), "c/d")
+    paths = re.findall(r"gh/(\S+)/HEAD\?urlpath=\w+/\w+/(\S+)\)", readme)
+    assert [(name, (ROOT / path).exists()) for name, path in paths] == [("c/d", True)] * 2
+
+
+def test_the_classical_objectives_gradient():
+    problem, random = small(volume_fraction=0.1), np.random.default_rng(0)
+    loads = np.eye(problem.structure.dofs)[:, problem.active_dofs[[0, 5]]]
+    at, step = np.log(random_x(problem)), 1e-6 * random.normal(size=156)
+    (up, _), (down, _), (_, slope) = (
+        objective(at + s * step, problem, loads, 9) for s in (1, -1, 0)
+    )
+    assert slope @ step == pytest.approx((up - down) / 2, rel=1e-5)
+
+
+def test_the_planes_similarity_is_the_cosine_of_the_tilt():
+    planes = mk.course.tilted_planes()
+    planes._spin.value, planes._tilt.value = 90, 60
+    assert re.findall(r"<b>(.*?)</b>", planes._facts.value) == ["0.000", "0.000", "0.500"]
+
+
+def test_beside_paper_takes_only_the_papers_examples():
+    with pytest.raises(mk.ProblemError, match="three examples"):
+        mk.course.beside_paper(mk.analyze(small()))

@@ -66,7 +66,7 @@ def test_lab_names_a_folder_that_it_cannot_use(tmp_path, capsys):
 
 def test_every_public_name_exists_and_is_documented():
     manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
-    for module in (mk, mk.plots, mk.paper, mk.examples):
+    for module in (mk, mk.plots, mk.paper, mk.examples, mk.widgets, mk.course):
         for name in module.__all__:
             assert getattr(module, name).__doc__
             assert re.search(rf"\b{name}\b", manual), name
