@@ -25,9 +25,14 @@ with mk._runtime.one_thread():
     while time.time() < began + {SECONDS}: stepper.step()
 print(stepper.iteration / {SECONDS})"""
 STORED = "mk.widgets.PullPanel(mk.examples.stored_design('{}'))"
-CHURN = """b = mk.Workbench(mk.examples.rotation_translation())
-for b._tabs.value in ("Modes", "Pull", "Problem", "Study", "Synthesis"): b.step()
+CHURN = """import modalkit as mk
+b = mk.Workbench(mk.examples.rotation_translation())
+for b._tabs.value in ("Modes", "Pull", "Problem", "Study", "Part", "Synthesis"): b.step()
 b"""
+PLAIN = """import ipywidgets as w
+w.Widget.close_all()
+parts = [kind() for kind in [w.Button, w.Text, w.HBox, w.FloatSlider, w.HBox] * 32]
+display(w.VBox([w.HTML("step 6").add_class("mk-status"), *parts]).add_class("mk-panel"))"""
 MEMORY = """import gc, ipywidgets, psutil
 gc.collect()
 print(psutil.Process().memory_info().rss / 1e6, len(ipywidgets.widgets.widget._instances))"""
@@ -106,18 +111,18 @@ def speed(number, subshells):
     )
 
 
-def memory():
-    cells = ["import modalkit as mk\n" + CHURN, MEMORY]
+def memory(name, cell):
+    cells = [cell, MEMORY]
     with tempfile.TemporaryDirectory() as folder, open_lab(Path(folder), cells=cells) as lab:
         tools = lab.page.context.new_cdp_session(lab.page)
         for count in range(1, 51):
-            expect(lab.panel(0).status).to_contain_text("step 5", timeout=60_000)
+            expect(lab.panel(0).status).to_contain_text("step 6", timeout=60_000)
             if count in (5, 25, 50):
                 kernel, widgets = lab.run_cell(1).inner_text().split()
                 tools.send("HeapProfiler.collectGarbage")
                 heap = tools.send("Runtime.getHeapUsage")["usedSize"] / 1e6
                 print(
-                    f"After {count} workbenches: kernel {float(kernel):.0f} MB with {widgets} "
+                    f"After {count} {name}: kernel {float(kernel):.0f} MB with {widgets} "
                     f"widgets, page {heap:.0f} MB",
                     flush=True,
                 )
@@ -128,4 +133,5 @@ if __name__ == "__main__":
     for number in "12":
         for subshells in ("disabled", "perCommTarget"):
             speed(number, subshells)
-    memory()
+    memory("workbenches", CHURN)
+    memory("boxes of as many plain ipywidgets", PLAIN)

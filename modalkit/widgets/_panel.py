@@ -94,7 +94,7 @@ class Panel:
         self._status.value = marked("warn", f"{kind}{error}")
 
     def _forget(self) -> None:
-        """A notebook's Out keeps every panel that it has shown, so a closed one must be small."""
+        """A closed panel may be kept for its design, and should then hold no figures."""
         self._box.children = ()
         for key, value in list(vars(self).items()):
             if key in self._HEAVY or (isinstance(value, w.Widget) and value is not self._box):
@@ -128,3 +128,8 @@ def _end_with_cell(panel: Panel) -> None:
 def _before_cell(info: Any) -> None:
     for panel in [panel for panel, cell in list(_CELLS.items()) if cell == info.cell_id]:
         panel.close()
+        shell: Any = get_ipython()  # type: ignore[no-untyped-call]
+        for number in [n for n, shown in shell.user_ns.get("Out", {}).items() if shown is panel]:
+            del shell.user_ns["Out"][number]  # or every run of the cell would keep its history
+            shell.user_ns.pop(f"_{number}", None)
+            shell.user_ns_hidden.pop(f"_{number}", None)
