@@ -112,12 +112,10 @@ class Lab:
         """Returns the cell's outputs, once it has ended."""
         cell = self.page.locator(".jp-CodeCell").nth(number)
         prompt = cell.locator(".jp-InputPrompt")
-        before = prompt.inner_text()
         prompt.click()
+        prompt.evaluate("prompt => prompt.textContent = '[ ]:'")  # it may hold a stored number
         self.menu("Run", "Run Selected Cell and Do not Advance")
-        expect(prompt).to_have_text(
-            re.compile(rf"^(?!{re.escape(before)})\[\d+\]"), timeout=120_000
-        )
+        expect(prompt).to_have_text(re.compile(r"\d"), timeout=120_000)
         return cell.locator(".jp-OutputArea-output")
 
     def panel(self, number):

@@ -35,9 +35,10 @@ def long_formula():
     Path("p.toml").write_text(PORTAL.replace("ux = 1", f"ux = '{'x+' * 10**5}1'"))
 
 
-@pytest.mark.parametrize(
-    "write", [long_beam_list, long_beam_table, large_file, large_grid, long_formula]
-)
+PAST = [long_beam_list, long_beam_table, large_file, large_grid, long_formula]
+
+
+@pytest.mark.parametrize("write", PAST)
 def test_past_a_limit(write):
     write()
     tracemalloc.start()

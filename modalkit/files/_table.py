@@ -14,8 +14,8 @@ _LINE = re.compile(r"^[^\w\n]*+\w.*", re.MULTILINE)  # one that is more than sep
 _HEADING = re.compile(r"#?(.*?)(?:[(\[/](.*?)[)\]]?)?")  # a name, and maybe a unit
 _NUMBER = re.compile(r"[+-]?(\d++[.,]?\d*+|[.,]\d++)([eE][+-]?\d++)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1.234: about one, or about a thousand?
-_REMARKS = ("id", "no", "name", "label", "point", "node", "beam", "index")
-_REMARKS += ("note", "notes", "comment", "comments", "remark", "remarks", "description")
+_REMARKS = ["id", "no", "name", "label", "point", "node", "beam", "index"]
+_REMARKS += ["note", "notes", "comment", "comments", "remark", "remarks", "description"]
 _TITLE_LINES, _LONGEST_LINE = 50, 10_000
 
 

@@ -1,6 +1,5 @@
 """The synthesis panel: it wires the controls to a stepper, and the stepper to the views."""
 
-import html
 import time
 from collections.abc import Callable
 from typing import Any
@@ -22,6 +21,7 @@ from ._gauges import gauges, paper_figures
 from ._live_spectrum import LiveSpectrum
 from ._loop import LOCK, Loop
 from ._panel import Panel, doubts, guarded, marked
+from ._status import progress_words
 
 _SLICE = 0.02  # s of stepping between two pictures of the structure
 _BREATH = 0.002  # s between slices, in which the browser's messages are handled
@@ -240,7 +240,7 @@ class SynthesisPanel(Panel):
         verdict = "Sound." if design.sound else f"Not sound: {shortfalls}."
         onward = " Move μ or the volume to go on from here."
         if self._earlier:
-            words = f"<b>Back at step {len(design.history)}.</b> {html.escape(verdict)} "
+            words = f"<b>Back at step {len(design.history)}.</b> {progress_words(design)} "
             words += "Run goes on from here, and forgets the later steps."
         elif self._opened:
             words = (
@@ -252,9 +252,8 @@ class SynthesisPanel(Panel):
         elif stepper.done:
             words = marked("good" if design.sound else "warn", stepper.status) + onward
         else:
-            words = (
-                f"<b>{'Running' if self.running else 'Paused'}.</b> {html.escape(stepper.status)}"
-            )
+            state = "Running" if self.running else "Paused"
+            words = f"<b>{state}.</b> At step {stepper.iteration}. {progress_words(design)}"
         shaken = design.settings.get("method") == "gradient" and stepper.iteration > 50
         note = self._note or _SPIKES * (shaken and self.running)
         doubt = doubt_on(stepper.mu, self._problem)

@@ -1,0 +1,21 @@
+"""What is happening in a run, in few and plain words."""
+
+from ..analysis._design import Design
+
+_UNMET = {
+    "volume": "it has too much material",
+    "stiffness_ceiling": "the soft modes are still {value:.3g} times as stiff as μ",
+    "stiffness_floor": "the soft modes are only {value:.0%} as stiff as μ",
+    "k_orthogonality": "the desired modes are coupled",
+    "balance": "one soft mode is only {value:.0%} as stiff as another",
+    "similarity": "the soft modes are not yet the desired ones",
+}
+
+
+def progress_words(design: Design) -> str:
+    unmet = [
+        words.format(value=check.value)
+        for key, words in _UNMET.items()
+        if (check := design.checks.get(key)) and not check.holds
+    ]
+    return f"Not yet met: {'; '.join(unmet)}." if unmet else "Every constraint holds."
