@@ -151,3 +151,9 @@ for method in "paper", "gradient":
     print(len(design.history))
 """
     assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == ["3", "3"]
+
+
+def test_a_large_problems_history_keeps_x_exactly():
+    design = mk.synthesize(small(geometry=mk.Grid((18, 18), 10 / 3)), iterations=30, progress=False)
+    assert {1e-8, 1} < set(design.x)
+    assert_array_equal(design.history[-1].x, design.x)

@@ -100,7 +100,7 @@ class Part:
         if (ratio := np.median((structure._lengths / structure._widths)[kept])) < _STUBBY:
             found.append(
                 f"The beams are only {ratio:.2g} times as long as wide, so the real shape will be "
-                "much stiffer than the model. Run the shape check, or use larger cells."
+                "far stiffer than the model. Run the shape check, or use larger cells."
             )
         if (fixed.any(axis=1) & ~fixed.all(axis=1)).any():
             found.append("The outline clamps every support, where the model has pins or rollers.")
