@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from itertools import count
 
 import numpy as np
 import pytest
@@ -137,3 +138,13 @@ def test_the_core_imports_none_of_the_outer_libraries():
         "ipywidgets",
         "pandas",
     }
+
+
+def test_a_singular_trial_costs_one_round(found, monkeypatch):
+    changes, calls = Trials.changes, count()
+
+    def singular_once(trials, *arguments):
+        return changes(trials, *arguments) if next(calls) != 9 else np.linalg.inv(np.zeros((2, 2)))
+
+    monkeypatch.setattr(Trials, "changes", singular_once)
+    assert set(mk.make_part(found, rounds=2, progress=False).design.x) == {0, 1}

@@ -9,7 +9,7 @@ import pandas
 import pytest
 import shapely
 import trimesh
-from cases import cantilever, parallelogram, small
+from cases import DATA, cantilever, parallelogram, small
 from numpy.testing import assert_allclose
 
 import modalkit as mk
@@ -114,6 +114,11 @@ def test_supports_that_the_outline_cannot_follow():
     warnings = " ".join(part_of(small(supports=pins)).warnings)
     assert "clamps every support" in warnings
     assert "cannot reach the support at (30, 30)" in warnings
+
+
+def test_metres_without_a_unit_get_a_warning():
+    warnings = part_of(mk.load_problem(DATA / "portal_frame.toml")).warnings
+    assert "6 mm across" in warnings[-1]
 
 
 def test_fine_walls_and_gaps(gripper):

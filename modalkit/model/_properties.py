@@ -49,6 +49,10 @@ class Units:
     def stiffness(self) -> str:
         return f"{self.force}/{self.length}"
 
+    @property
+    def _after_length(self) -> str:
+        return "length units" if self.length == Units.length else self.length
+
 
 def area_and_inertia(section: Section, beams: int) -> tuple[Floats, Floats]:
     given = {key: value for key, value in vars(section).items() if value is not None}

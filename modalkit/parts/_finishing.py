@@ -115,7 +115,9 @@ class Finisher:
         quota = min(
             int(np.ceil(len(grey) - (len(grey) or 1) ** (1 - 1 / left) * (left > 1))), _SET // 2
         )
-        with one_thread():
+        # Rounding can make a trial singular, where a beam is all that holds a part. The round is
+        # then lost, and the next one has other beams.
+        with one_thread(), suppress(np.linalg.LinAlgError):
             designs = [model.design(x) for model in self._models]
             keys = np.log(self._interest(designs[-1]) + 1e-300) + self._random.gumbel(size=len(x))
             keys[self._random.permutation(grey)[: _SET * 2 // 3]] = np.inf

@@ -49,7 +49,7 @@ class LargeMotion:
     @property
     def status(self) -> str:
         """What happened on the way, in words."""
-        unit = self.problem.units.length
+        unit = self.problem.units._after_length
         end = f"{self.stroke[-1]:.3g} {unit}"
         words = [
             f"{self.mode}: followed to {end}"

@@ -12,7 +12,9 @@ from .._runtime import one_thread
 from ..analysis._design import Design, analyze
 from ..analysis._soundness import SOUNDNESS, similarity_text
 from ..model._checks import Ints, ProblemError, point_text, positive, shaped
+from ..model._element import NODE_DOFS
 from ..model._problem import fixed_mask, mode_number
+from ..model._properties import Units
 from ._fusing import fused
 from ._large_motion import LargeMotion, large_motion
 from ._shape_check import ShapeCheck
@@ -111,8 +113,13 @@ class Part:
             )
         if self._depths.min() < 0.99 * self.depth:
             found.append(f"The beams differ in depth, and all are given {self.depth:g}.")
+        if problem.units.length == Units.length and not 20 <= structure._size <= 2000:
+            found.append(
+                f"Files take lengths for mm, which makes it {structure._size:g} mm across. "
+                "If that is wrong, name the length under [units]."
+            )
         if self.min_feature:
-            found += fine_features(self.outline, self.min_feature, problem.units.length)
+            found += fine_features(self.outline, self.min_feature, problem.units._after_length)
         return found
 
     def large_motion(
@@ -158,7 +165,8 @@ class Part:
 
     def _default_stroke(self, mode: int) -> float:
         problem = self.design.problem
-        longest = _LONGEST_STROKE * problem.structure._size
+        turns_only = (problem.active_dofs % NODE_DOFS == NODE_DOFS - 1).all()
+        longest = _LONGEST_STROKE * (1 if turns_only else problem.structure._size)
         return min(self.strokes[mode].stroke, longest) if problem.material.strength else longest
 
     @cached_property

@@ -43,7 +43,7 @@ def part(part: Part, ax: Axes | None = None) -> Axes:
     ax.set_aspect("equal")
     ax.set_axis_off()
     size = np.ptp(np.reshape(part.outline.bounds, (2, 2)), axis=0)
-    title(ax, f"{size[0]:.4g} × {size[1]:.4g} × {part.depth:.3g} {problem.units.length}")
+    title(ax, f"{size[0]:.4g} × {size[1]:.4g} × {part.depth:.3g} {problem.units._after_length}")
     return ax
 
 

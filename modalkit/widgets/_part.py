@@ -204,7 +204,7 @@ class PartPanel(Panel):
             return
         problem, fused = part.design.problem, part.fused
         moved, stroke = unit_stroke(fused, self._mode.value), self._stroke.value
-        unit, stress_unit = problem.units.length, f"{problem.units.force}/{problem.units.length}²"
+        stress_unit = f"{problem.units.force}/{problem.units.length}²"
         peak, strength = abs(stroke) * moved.stress.max(), problem.material.strength
         if self._view.value == "Outline":
             self._canvas.show(**_scenes.outline_state(part))
@@ -225,7 +225,7 @@ class PartPanel(Panel):
             ),
         ]
         for limit in part.strokes if strength else ():
-            words = f"{limit.mode}: usable to ±{limit.stroke:.3g} {unit}, limited by the beam at "
+            words = f"{limit.mode}: usable to ±{limit.stroke:.3g} {problem.units._after_length}, limited by the beam at "
             lines.append(html.escape(f"{words}({limit.point[0]:.4g}, {limit.point[1]:.4g})"))
         if not strength:
             lines.append(marked("note", "Give the material a strength to see the usable stroke."))
