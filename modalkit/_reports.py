@@ -88,7 +88,8 @@ def part_report(part: Part, check: ShapeCheck | None, motions: list[LargeMotion]
     }
     lines[-2:] = [f"{data['beams']} beams; the design had S = {part.source.selectivity:.4g}"]
     lines += [
-        f"{s.mode}: usable to ±{s.stroke:.3g} {problem.units._after_length}, limited by beam {s.beam}"
+        f"{s.mode}: usable to ±{s.stroke:.3g} {problem.units._after_length}, "
+        f"limited by beam {s.beam}"
         for s in strokes
     ]
     table = repr(check).split("\n")[: problem.pseudo_mobility + 4] if check else []

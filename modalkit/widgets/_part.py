@@ -225,7 +225,8 @@ class PartPanel(Panel):
             ),
         ]
         for limit in part.strokes if strength else ():
-            words = f"{limit.mode}: usable to ±{limit.stroke:.3g} {problem.units._after_length}, limited by the beam at "
+            words = f"{limit.mode}: usable to ±{limit.stroke:.3g} {problem.units._after_length}"
+            words += ", limited by the beam at "
             lines.append(html.escape(f"{words}({limit.point[0]:.4g}, {limit.point[1]:.4g})"))
         if not strength:
             lines.append(marked("note", "Give the material a strength to see the usable stroke."))

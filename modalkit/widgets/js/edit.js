@@ -4,13 +4,17 @@ function editTool(view, model) {
   let scene;
   let [start, cursor] = [null, null];
   const position = element("div", view.below, { className: "mk-numbers" });
-  view.canvas.ariaLabel += " The arrow keys move a cursor, with Shift they drag it, and Enter applies the tool.";
+  view.canvas.ariaLabel +=
+    " The arrow keys move a cursor, with Shift they drag it, and Enter applies the tool.";
 
-  const toUser = (point) => point.map((side, axis) => view.geometry.origin[axis] + side * view.geometry.size);
+  const toUser = (point) =>
+    point.map((side, axis) => view.geometry.origin[axis] + side * view.geometry.size);
 
   function moveTo(point) {
     cursor = point;
-    const snapped = point?.map((side, axis) => (scene.step ? Math.round(side / scene.step[axis]) * scene.step[axis] : side));
+    const snapped = point?.map((side, axis) =>
+      scene.step ? Math.round(side / scene.step[axis]) * scene.step[axis] : side,
+    );
     position.textContent = point ? `(${toUser(snapped).map(figure).join(", ")}) ${scene.unit}` : "";
     view.redraw();
   }

@@ -6,7 +6,8 @@ function modeTool(view, model) {
   let scene, field, heat, desired;
   const legend = element("div", view.below, { className: "mk-legend" });
   element("span", legend, { textContent: "strain energy: none" });
-  element("i", legend, { className: "mk-ramp" }).style.background = `linear-gradient(90deg, ${HEAT})`;
+  element("i", legend, { className: "mk-ramp" }).style.background =
+    `linear-gradient(90deg, ${HEAT})`;
   element("span", legend, { textContent: "most" });
   element("i", legend, { className: "mk-ring" });
   element("span", legend, { textContent: "desired" });
@@ -19,7 +20,8 @@ function modeTool(view, model) {
     },
     draw(time) {
       const moving = model.get("animate");
-      const amplitude = model.get("amplitude") * (moving ? Math.sin((2 * Math.PI * time) / PERIOD) : 1);
+      const amplitude =
+        model.get("amplitude") * (moving ? Math.sin((2 * Math.PI * time) / PERIOD) : 1);
       view.drawBeams({ faint: true });
       view.drawStructure({ field, amplitude, heat });
       for (const node of view.geometry.active) {

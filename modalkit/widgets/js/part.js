@@ -4,7 +4,8 @@ function partTool(view, model) {
   let scene;
   const legend = element("div", view.below, { className: "mk-legend" });
   element("span", legend, { textContent: "stress: 0" });
-  element("i", legend, { className: "mk-ramp" }).style.background = `linear-gradient(90deg, ${HEAT})`;
+  element("i", legend, { className: "mk-ramp" }).style.background =
+    `linear-gradient(90deg, ${HEAT})`;
   const top = element("span", legend);
   return {
     room: 0.13,
@@ -24,12 +25,14 @@ function partTool(view, model) {
       context.beginPath();
       for (const ring of scene.rings.map((data) => typed(Float32Array, data))) {
         context.moveTo(...view.toPixel(ring));
-        for (let i = 2; i < ring.length; i += 2) context.lineTo(...view.toPixel([ring[i], ring[i + 1]]));
+        for (let i = 2; i < ring.length; i += 2)
+          context.lineTo(...view.toPixel([ring[i], ring[i + 1]]));
       }
       context.fillStyle = view.colour("ink");
       context.fill("evenodd");
       context.fillStyle = view.colour("active");
-      for (const node of view.geometry.active) view.drawRing(view.node(node), 2.5, "ink", 0.8, true);
+      for (const node of view.geometry.active)
+        view.drawRing(view.node(node), 2.5, "ink", 0.8, true);
     },
   };
 }

@@ -11,7 +11,9 @@ function pullTool(view, model) {
   let [chosen, marked] = []; // the node that the keys and the readout refer to; a beam
 
   const cases = element("select", view.above, { title: "Load cases", ariaLabel: "Load case" });
-  const label = element("label", view.above, { title: "Keep each force when you let go (or hold Shift)" });
+  const label = element("label", view.above, {
+    title: "Keep each force when you let go (or hold Shift)",
+  });
   const pinning = element("input", label, { type: "checkbox" });
   label.append("Pin forces");
   button(view.above, "Clear", "Clear the forces (Esc)", () => setPins([]));
@@ -19,7 +21,8 @@ function pullTool(view, model) {
   const shares = element("div", view.below, { className: "mk-shares" });
   const numbers = element("div", view.below, { className: "mk-numbers" });
   cases.onchange = () => setPins(scene.cases[cases.value]?.forces ?? [], cases.value);
-  view.canvas.ariaLabel += " N picks an active node, and the arrow keys pull it. B picks a beam, and Enter removes or restores it.";
+  view.canvas.ariaLabel +=
+    " N picks an active node, and the arrow keys pull it. B picks a beam, and Enter removes or restores it.";
 
   const unitField = (node, axis) => fields.get(3 * node + axis);
   const compliance = (node, i, j) => unitField(node, j)?.[3 * node + i] ?? 0;
@@ -50,7 +53,9 @@ function pullTool(view, model) {
       const { node, target } = hand;
       const gap = minus(target, view.node(node, field));
       const limit = Math.min(1, REACH / Math.hypot(...gap));
-      const [gx, gy] = gap.map((side, axis) => (unitField(node, axis) ? side * limit * view.geometry.size : 0));
+      const [gx, gy] = gap.map((side, axis) =>
+        unitField(node, axis) ? side * limit * view.geometry.size : 0,
+      );
       const [a, d] = [0, 1].map((axis) => compliance(node, axis, axis) + 1 / spring);
       const b = unitField(node, 0) ? compliance(node, 0, 1) : 0;
       hand.force = [d * gx - b * gy, a * gy - b * gx].map((side) => side / (a * d - b * b));
@@ -63,8 +68,13 @@ function pullTool(view, model) {
   function report() {
     const active = scene.active.map((dof) => field[dof]);
     const total = active.reduce((sum, u) => sum + u * u, 0);
-    const parts = scene.desired.map((mode) => mode.reduce((sum, v, i) => sum + v * active[i], 0) ** 2 / total);
-    const desired = Math.min(parts.reduce((sum, part) => sum + part, 0), 1);
+    const parts = scene.desired.map(
+      (mode) => mode.reduce((sum, v, i) => sum + v * active[i], 0) ** 2 / total,
+    );
+    const desired = Math.min(
+      parts.reduce((sum, part) => sum + part, 0),
+      1,
+    );
     const percent = (share, digits) => `${(100 * share).toFixed(digits)} %`;
     bar.parentNode.classList.toggle("mk-idle", !total);
     bar.style.width = total ? `${100 * desired}%` : "0";
@@ -82,7 +92,8 @@ function pullTool(view, model) {
   }
 
   const ends = (beam) => [0, 1].map((end) => view.node(view.beams[2 * beam + end], field));
-  const cuttable = (beam) => scene.cuts && (view.shades[beam] >= VISIBLE || scene.removed.includes(beam));
+  const cuttable = (beam) =>
+    scene.cuts && (view.shades[beam] >= VISIBLE || scene.removed.includes(beam));
 
   function pickBeam(point) {
     let [best, least] = [undefined, 7 / view.scale];
@@ -91,7 +102,10 @@ function pullTool(view, model) {
       const [a, b] = ends(beam);
       const [chord, offset] = [minus(b, a), minus(point, a)];
       const along = (chord[0] * offset[0] + chord[1] * offset[1]) / Math.hypot(...chord) ** 2;
-      const away = distance(offset, chord.map((side) => side * Math.min(Math.max(along, 0), 1)));
+      const away = distance(
+        offset,
+        chord.map((side) => side * Math.min(Math.max(along, 0), 1)),
+      );
       if (away < least) [best, least] = [beam, away];
     }
     return best;
@@ -102,11 +116,16 @@ function pullTool(view, model) {
     read() {
       scene = model.get("scene");
       const [all, length] = [typed(Float32Array, scene.fields), 1.5 * view.nodes.length];
-      fields = new Map(scene.loadable.map((dof, i) => [dof, all.subarray(i * length, (i + 1) * length)]));
+      fields = new Map(
+        scene.loadable.map((dof, i) => [dof, all.subarray(i * length, (i + 1) * length)]),
+      );
       loadable = [...new Set(scene.loadable.map((dof) => Math.floor(dof / 3)))];
       spring = SPRING / Math.max(...scene.loadable.map((dof) => fields.get(dof)[dof]));
       const shown = cases.value;
-      cases.replaceChildren(new Option("Load case…", ""), ...scene.cases.map(({ name }, i) => new Option(name, i)));
+      cases.replaceChildren(
+        new Option("Load case…", ""),
+        ...scene.cases.map(({ name }, i) => new Option(name, i)),
+      );
       cases.value = shown;
       pins = new Map(scene.forces.map(([node, ...force]) => [node, force]));
       chosen ??= scene.forces[0]?.[0];
@@ -122,7 +141,10 @@ function pullTool(view, model) {
       const largest = Math.max(...[...pins.values()].map((force) => Math.hypot(...force)));
       for (const [node, force] of pins) {
         const tail = view.node(node, field);
-        const tip = minus(tail, force.map((side) => (-0.17 * side) / largest));
+        const tip = minus(
+          tail,
+          force.map((side) => (-0.17 * side) / largest),
+        );
         if (node !== hand?.node) view.drawArrow(tail, tip, "warn", pins.size > 12 ? 1.5 : 3);
       }
       if (hand) view.drawArrow(view.node(hand.node, field), hand.target, "warn", 3);
@@ -159,19 +181,27 @@ function pullTool(view, model) {
       if (beam !== undefined) model.send({ event: "beam", beam });
     },
     key({ key, shiftKey, ctrlKey, metaKey }) {
-      const after = (list, item) => list.at((list.indexOf(item) + (shiftKey ? -1 : 1)) % list.length);
+      const after = (list, item) =>
+        list.at((list.indexOf(item) + (shiftKey ? -1 : 1)) % list.length);
       if (ctrlKey || metaKey) return false;
       if (key in ARROWS && !shiftKey) {
         chosen ??= loadable[0];
         const step = (0.02 * view.geometry.size * spring) / SPRING;
         const force = pins.get(chosen) ?? [0, 0];
-        pins.set(chosen, force.map((size, axis) => (unitField(chosen, axis) ? size + step * ARROWS[key][axis] : 0)));
+        pins.set(
+          chosen,
+          force.map((size, axis) =>
+            unitField(chosen, axis) ? size + step * ARROWS[key][axis] : 0,
+          ),
+        );
         pinsChanged();
       } else if (key.toLowerCase() === "n") {
         chosen = after(loadable, chosen);
         report();
-      } else if (key.toLowerCase() === "b") marked = after([...view.shades.keys()].filter(cuttable), marked);
-      else if (key === "Enter" && !shiftKey && marked !== undefined) model.send({ event: "beam", beam: marked });
+      } else if (key.toLowerCase() === "b")
+        marked = after([...view.shades.keys()].filter(cuttable), marked);
+      else if (key === "Enter" && !shiftKey && marked !== undefined)
+        model.send({ event: "beam", beam: marked });
       else if (key === "Escape") setPins([]);
       else return false;
       return true;

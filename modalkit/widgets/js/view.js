@@ -4,7 +4,16 @@
 
 const VISIBLE = 3; // of 255
 const SHADES = 12;
-const HEAT = ["#5a8fc7", "#6f7fc9", "#8d6cc0", "#b05aa8", "#cf5584", "#e5655a", "#f08a2e", "#f5b700"];
+const HEAT = [
+  "#5a8fc7",
+  "#6f7fc9",
+  "#8d6cc0",
+  "#b05aa8",
+  "#cf5584",
+  "#e5655a",
+  "#f08a2e",
+  "#f5b700",
+];
 const SLOP = 4; // px that a click may wander
 
 const typed = (Type, data) =>
@@ -19,7 +28,13 @@ function element(tag, parent, properties = {}) {
 }
 
 function button(parent, textContent, title, onclick) {
-  return element("button", parent, { type: "button", textContent, title, ariaLabel: title, onclick });
+  return element("button", parent, {
+    type: "button",
+    textContent,
+    title,
+    ariaLabel: title,
+    onclick,
+  });
 }
 
 class View {
@@ -85,7 +100,8 @@ class View {
 
   /** `field` holds ux, uy and the rotation of each node in the problem's units. */
   node(number, field, amplitude = 1) {
-    const moved = (axis) => (field ? (amplitude * field[3 * number + axis]) / this.geometry.size : 0);
+    const moved = (axis) =>
+      field ? (amplitude * field[3 * number + axis]) / this.geometry.size : 0;
     return [this.nodes[2 * number] + moved(0), this.nodes[2 * number + 1] + moved(1)];
   }
 
@@ -148,7 +164,10 @@ class View {
     const wheel = (event) => {
       if (!event.ctrlKey && !event.metaKey) return; // a plain wheel scrolls the notebook
       event.preventDefault();
-      this.zoomBy(Math.exp(-Math.sign(event.deltaY) * Math.min(Math.abs(event.deltaY) / 100, 0.25)), at(event));
+      this.zoomBy(
+        Math.exp(-Math.sign(event.deltaY) * Math.min(Math.abs(event.deltaY) / 100, 0.25)),
+        at(event),
+      );
     };
     canvas.addEventListener("wheel", wheel, { passive: false });
     canvas.onkeydown = (event) => {
@@ -234,10 +253,18 @@ class View {
         const p = field ? (amplitude * field[3 * a + 2] - tilt) / 3 : 0;
         const q = field ? (amplitude * field[3 * b + 2] - tilt) / 3 : 0;
         context.moveTo(x0, y0);
-        if ((Math.abs(p) + Math.abs(q)) * (Math.abs(dx) + Math.abs(dy)) < 0.3) context.lineTo(x1, y1);
+        if ((Math.abs(p) + Math.abs(q)) * (Math.abs(dx) + Math.abs(dy)) < 0.3)
+          context.lineTo(x1, y1);
         else {
           const [tx, ty] = [(x1 - x0) / 3, (y1 - y0) / 3];
-          context.bezierCurveTo(x0 + tx + p * dy, y0 + ty - p * dx, x1 - tx - q * dy, y1 - ty + q * dx, x1, y1);
+          context.bezierCurveTo(
+            x0 + tx + p * dy,
+            y0 + ty - p * dx,
+            x1 - tx - q * dy,
+            y1 - ty + q * dx,
+            x1,
+            y1,
+          );
         }
         if (count % 8 === 7 || count === members.length - 1) context.stroke();
       });
@@ -263,7 +290,8 @@ class View {
       context.fill();
     }
     context.fillStyle = this.colour("active");
-    for (const node of geometry.active) this.drawRing(this.node(node, field, amplitude), r, "ink", 0.8, true);
+    for (const node of geometry.active)
+      this.drawRing(this.node(node, field, amplitude), r, "ink", 0.8, true);
   }
 
   drawRing(point, radius, colour, width = 2, filled = false) {
