@@ -39,7 +39,14 @@ def perform(options: Namespace) -> int:
         doubts.extend([str(message)] * isinstance(message, ProblemWarning))
         print(f"modalkit: warning: {printable(str(message))}", file=sys.stderr)
 
-    action = {f.__name__[1:]: f for f in (_new, _check, _run, _sweep, _show, _export)}
+    action = {
+        "new": _new,
+        "check": _check,
+        "run": _run,
+        "sweep": _sweep,
+        "show": _show,
+        "export": _export,
+    }
     with warnings.catch_warnings(action="default", category=ProblemWarning):
         warnings.showwarning = note  # type: ignore[assignment]
         try:

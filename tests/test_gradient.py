@@ -8,7 +8,8 @@ from scipy.linalg import null_space
 from scipy.optimize import minimize
 
 import modalkit as mk
-from modalkit.synthesis._objective import complement, measure
+from modalkit.analysis._spectrum import complement
+from modalkit.synthesis._objective import measure
 from modalkit.synthesis._quadratic import solve_step
 from modalkit.synthesis._variables import Variables
 

@@ -179,6 +179,11 @@ class Design:
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "_condensation"}
 
+    @property
+    def _compliance(self) -> Floats:
+        """C = K̄⁻¹ (q, q)."""
+        return self.eigenmodes / self.eigenvalues @ self.eigenmodes.T
+
     @cached_property
     def _condensation(self) -> Condensation:
         return Condensation(self.problem, self.x)

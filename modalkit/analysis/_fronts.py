@@ -17,7 +17,6 @@ class Fronts:
     """`half` is one triangle of K̄. Vectors have their rows in the order of the plan."""
 
     def __init__(self, plan: Dissection, x: Floats) -> None:
-        self._plan = plan
         self._factors: list[tuple[Front, Floats, Floats]] = []
         entries = plan.assembly @ x
         waiting: list[Floats] = []

@@ -15,8 +15,8 @@ def load_cases(design: Design) -> list[tuple[str, Forces]]:
     """One slanted force, one or two forces for each desired mode, and a load that is resisted."""
     problem, dofs = design.problem, design.problem.active_dofs
     loadable = dofs % NODE_DOFS < 2
-    response = (design.eigenmodes / design.eigenvalues @ design.eigenmodes.T)[:, loadable]
-    stroke, dofs = _STROKE * np.ptp(problem.structure.nodes, axis=0).max(), dofs[loadable]
+    response = design._compliance[:, loadable]
+    stroke, dofs = _STROKE * problem.structure._size, dofs[loadable]
 
     def sized(load: Floats) -> Floats:
         return np.asarray(load * stroke / np.abs((response @ load)[loadable]).max())

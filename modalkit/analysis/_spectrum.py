@@ -18,6 +18,11 @@ def eigenpairs(stiffness: Floats) -> tuple[Floats, Floats]:
     return values, modes * np.sign(modes[leading, np.arange(len(values))])
 
 
+def complement(modes: Floats) -> Floats:
+    """An orthonormal basis of all that is orthogonal to these columns."""
+    return np.linalg.qr(modes, mode="complete")[0][:, modes.shape[1] :]
+
+
 def smallest_cosine(first: Floats, second: Floats) -> float:
     """δ = √β₁, with β₁ the least eigenvalue of ΦᵀX XᵀΦ, for orthonormal Φ and X."""
     return min(float(dgesdd(first.T @ second, compute_uv=0)[1][-1]), 1.0)

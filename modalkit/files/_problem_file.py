@@ -59,10 +59,6 @@ def problem_text(problem: Problem) -> str:
 
 def problem_from_tables(tables: Any, folder: Path | None) -> Problem:
     """`folder` is where CSV files are looked for; without one, no other file is opened."""
-    return Problem(**problem_arguments(tables, folder))
-
-
-def problem_arguments(tables: Any, folder: Path | None) -> dict[str, Any]:
     known = ["name", *_SINGLE, *_BOXES, *_REPEATED, "target"]
     tables = _keys(tables, known, ["material", "section"], "the problem")
     if ("grid" in tables) == ("frame" in tables):
@@ -82,7 +78,7 @@ def problem_arguments(tables: Any, folder: Path | None) -> dict[str, Any]:
             arguments["modes"][number] = dataclasses.replace(mode, table=table)
     if "frame" in tables and folder is not None:
         arguments["geometry"] = linked_frame(folder, arguments["geometry"])
-    return arguments | {"name": tables.get("name", "")}
+    return Problem(name=tables.get("name", ""), **arguments)
 
 
 def problem_tables(problem: Problem) -> dict[str, Any]:

@@ -51,6 +51,11 @@ def point_text(point: Iterable[float]) -> str:
     return "(" + ", ".join(f"{value + 0.0:.10g}" for value in point) + ")"
 
 
+def rough_point_text(point: Iterable[float]) -> str:
+    """For a place that was computed, and not given."""
+    return point_text(float(f"{value:.4g}") for value in point)
+
+
 def frozen(array: _Array) -> _Array:
     array.setflags(write=False)
     return array
@@ -68,9 +73,10 @@ def finite(value: Any, place: str, expected: str = "numbers") -> Floats:
     if not np.isfinite(array).all():
         entry = f" (entry {np.argwhere(~np.isfinite(array))[0][0]})" if array.ndim else ""
         raise ProblemError(f"{place} holds NaN or infinity{entry}. Give finite numbers.")
-    if array.size and np.abs(array.astype(float)).max() > LARGEST:
+    array = array.astype(float)
+    if array.size and np.abs(array).max() > LARGEST:
         raise ProblemError(f"{place} holds a number beyond {LARGEST:g}. Check its units.")
-    return frozen(array.astype(float))
+    return frozen(array)
 
 
 def _holds_truth_values(value: Any) -> bool:

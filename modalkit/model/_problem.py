@@ -89,7 +89,7 @@ class Problem:
         self._set("solid_beams", self._solid_beams())
         self._set("fixed_dofs", np.sort(self._dofs(self.supports, "support")))
         self._set("active_dofs", self._dofs(self.active, "active"))
-        self._set("active_nodes", _first_seen(self.active_dofs // NODE_DOFS))
+        self._set("active_nodes", first_seen(self.active_dofs // NODE_DOFS))
         self._check_active()
         self._check_supports()
         check_range(self.structure)
@@ -151,7 +151,7 @@ class Problem:
             selected_dofs(self.structure, selection, f"{place} {number}")
             for number, selection in enumerate(selections, 1)
         ]
-        return _first_seen(np.concatenate([np.empty(0, np.intp), *found]))
+        return first_seen(np.concatenate([np.empty(0, np.intp), *found]))
 
     def _check_supports(self) -> None:
         nodes = self.structure.nodes
@@ -203,5 +203,5 @@ def _listed(value: Any, kind: type[_T], place: str) -> tuple[_T, ...]:
     return tuple(instance(item, kind, place, f"a list of {kind.__name__}") for item in items)
 
 
-def _first_seen(values: Ints) -> Ints:
+def first_seen(values: Ints) -> Ints:
     return values[np.sort(np.unique(values, return_index=True)[1])]

@@ -4,16 +4,25 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from ..analysis._design import Design
 from ..analysis._history import X_MIN
-from ..model._checks import Floats, Ints, ProblemError, frozen, instance, point_text, shaped, whole
+from ..analysis._spectrum import complement
+from ..model._checks import (
+    Floats,
+    Ints,
+    ProblemError,
+    frozen,
+    instance,
+    rough_point_text,
+    shaped,
+    whole,
+)
 from ..model._element import NODE_DOFS
 from ..model._problem import Problem, mode_number
 from ..model._structure import Structure
 from ._corotational import forces_and_tangent
+from ._sparse import factorised
 from ._strokes import stroke_of
 
 _ELEMENTS, _MOST_PIECES = 1000, 16  # beams are divided until there are about this many
@@ -59,7 +68,7 @@ class LargeMotion:
         if self.buckling is not None:
             words.append(f"it buckles at {self.buckling:.3g} {unit}")
         if self.contact is not None and self.contact_point:
-            place = point_text(float(f"{value:.4g}") for value in self.contact_point)
+            place = rough_point_text(self.contact_point)
             words.append(f"beams touch near {place} at {self.contact:.3g} {unit}")
         return "; ".join(words if len(words) > 1 else [*words, "no buckling or contact"]) + "."
 
@@ -165,7 +174,7 @@ class _Path:
         for _ in range(_ITERATIONS):
             forces, tangent = forces_and_tangent(self.structure, u)
             try:
-                solved = _factorised(tangent, free).solve(np.column_stack([-forces[free], drive]))
+                solved = factorised(tangent, free).solve(np.column_stack([-forces[free], drive]))
                 gap = stroke * self._direction - drive.T @ (u[free] + solved[:, 0])
                 change = solved @ [1, *np.linalg.solve(drive.T @ solved[:, 1:], gap)]
             except (RuntimeError, np.linalg.LinAlgError):  # singular
@@ -184,19 +193,13 @@ class _Path:
         active, desired = self._problem.active_dofs, self._problem.desired_modes
         condensed, stable = tangent[active][:, active].toarray(), True
         if len(self._passive):
-            factor = _factorised(tangent, self._passive)
+            factor = factorised(tangent, self._passive)
             coupling = tangent[self._passive][:, active].toarray()
             condensed -= coupling.T @ factor.solve(coupling)
             stable = bool((factor.U.diagonal() > 0).all())  # Sylvester's law of inertia
-        others = np.linalg.qr(desired, mode="complete")[0][:, desired.shape[1] :]
+        others = complement(desired)
         stable = stable and bool(np.linalg.eigvalsh(others.T @ condensed @ others)[0] > 0)
         return forces, np.linalg.eigvalsh(condensed), stable
-
-
-def _factorised(tangent: sparse.csc_array, dofs: Ints) -> Any:
-    """Without row exchanges, so that the pivots have the signs of the eigenvalues."""
-    options = {"SymmetricMode": True}
-    return splu(tangent[dofs][:, dofs], "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
 
 
 def _divided(design: Design) -> tuple[Structure, Ints]:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..analysis._spectrum import complement
 from ..model._checks import Floats
-from ..synthesis._objective import complement
 
 _POWER = 12  # of the norm that stands in for the softest parasitic mode
 _TILT = 0.003  # tan² of the angle to the desired modes at δ = 0.9985

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..model._checks import Floats, Mask, ProblemError, point_text
+from ..model._checks import Floats, Mask, ProblemError, rough_point_text
 from ..model._structure import Structure
 from ._base import Base
 
@@ -31,7 +31,8 @@ def outline(structure: Structure, kept: Mask, base: Base, fillet: float, hole: f
         apart = min(shape.geoms, key=lambda piece: piece.area).representative_point()
         raise ProblemError(
             f"The part falls into {len(shape.geoms)} pieces, one of them at "
-            f"{_place(apart.coords[0])}. Support each piece on the structure's outer edge."
+            f"{rough_point_text(apart.coords[0])}. "
+            "Support each piece on the structure's outer edge."
         )
     holes = [ring for ring in shape.interiors if shapely.Polygon(ring).area > (20 * fine) ** 2]
     return shapely.orient_polygons(shapely.Polygon(shape.exterior, holes))
@@ -53,7 +54,9 @@ def fine_features(shape: Any, least: float, unit: str) -> list[str]:
     for name, misfit, more in (("wall", walls, []), ("gap", gaps, pinholes)):
         long = [p for p in shapely.get_parts(misfit) if p.length > 5 * least]
         if places := shapely.get_parts(shapely.union_all(long + more)).tolist():
-            at = _place(max(places, key=lambda p: p.length).representative_point().coords[0])
+            at = rough_point_text(
+                max(places, key=lambda p: p.length).representative_point().coords[0]
+            )
             found.append(
                 f"{len(places)} {name}(s) are finer than {least:g} {unit}, the longest at {at}. "
                 + (
@@ -63,7 +66,3 @@ def fine_features(shape: Any, least: float, unit: str) -> list[str]:
                 )
             )
     return found
-
-
-def _place(point: Any) -> str:
-    return point_text(float(f"{value:.4g}") for value in point)

@@ -6,13 +6,13 @@ import numpy as np
 import shapely
 import skfem
 from scipy import sparse
-from scipy.sparse.linalg import splu
 from scipy.spatial import Delaunay
 from skfem.helpers import grad
 
 from ..model._checks import Floats, ProblemError
 from ..model._element import NODE_DOFS
 from ..model._problem import Problem
+from ._sparse import factorised
 
 _MOST_TRIANGLES = 200_000
 _PATCH = 0.42  # the radius over which an active node's load is spread, in widths
@@ -27,7 +27,8 @@ def condensed_stiffness(
     """
     origin = np.array(shape.bounds[:2])
     shape, base = (shapely.transform(s, lambda p: (p - origin) / width) for s in (shape, base))
-    mesh = _mesh(shape - base, size / width)
+    body = shape - base
+    mesh = _mesh(body, size / width)
     basis = skfem.Basis(mesh, skfem.ElementTriP2(), intorder=2)
     shapely.prepare(base)
     held = shapely.dwithin(base, shapely.points(basis.doflocs.T), 0.005)
@@ -42,9 +43,8 @@ def condensed_stiffness(
         [[xx + shear * yy, mixed], [mixed.T, yy + shear * xx]], format="csc"
     )
     stiffness *= problem.structure.youngs_modulus * depth / (1 - poisson**2)
-    loads = _readings(problem, basis, shape - base, origin, width)[:, free]
-    options = {"SymmetricMode": True}
-    factor = splu(stiffness[free][:, free], "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
+    loads = _readings(problem, basis, body, origin, width)[:, free]
+    factor = factorised(stiffness, free)
     blocks = [loads[at : at + 16].toarray().T for at in range(0, loads.shape[0], 16)]
     compliance = np.hstack([loads @ factor.solve(block) for block in blocks])
     return np.linalg.inv((compliance + compliance.T) / 2), mesh.nelements
@@ -57,7 +57,6 @@ def _mesh(shape: Any, size: float) -> Any:
             f"The mesh would have more than {_MOST_TRIANGLES:,} triangles. Lower the fineness."
         )
     shape = shapely.union_all([p for p in shapely.get_parts(shape) if p.area > 0.05])
-    edge = np.unique(shapely.get_coordinates(shape.segmentize(size)).round(7), axis=0)
     left, bottom, right, top = shape.bounds
     core, rows = shape.buffer(-0.55 * size), []
     shapely.prepare([core, shape])
@@ -65,8 +64,9 @@ def _mesh(shape: Any, size: float) -> Any:
         x = np.arange(left + number % 2 * size / 2, right, size)
         x = x[shapely.contains_xy(core, x, y)]
         rows.append(np.column_stack([x, np.full(len(x), y)]))
-    points = np.concatenate([edge, *rows])
     for _ in range(4):  # an edge that the triangles cross gets more points
+        edge = np.unique(shapely.get_coordinates(shape.segmentize(size)).round(7), axis=0)
+        points = np.concatenate([edge, *rows])
         triangles = Delaunay(points).simplices
         corners = points[triangles]
         areas = np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1])) / 2
@@ -75,8 +75,6 @@ def _mesh(shape: Any, size: float) -> Any:
             used, numbers = np.unique(triangles[within], return_inverse=True)
             return skfem.MeshTri(points[used].T.copy(), numbers.reshape(-1, 3).T.copy())
         size /= 2
-        edge = np.unique(shapely.get_coordinates(shape.segmentize(size)).round(7), axis=0)
-        points = np.concatenate([edge, *rows])
     raise ProblemError("The outline has gaps too narrow to mesh. Use a larger fillet.")
 
 

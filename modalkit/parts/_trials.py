@@ -4,7 +4,7 @@ With the beam's strain rows B, a change Δ of its x changes the compliance of th
 
     Gᵀ M G,    M = −Δ (I + Δ H)⁻¹,    G = B K⁻¹ (the active columns),    H = B K⁻¹ Bᵀ.
 
-G and H are worked out once for a few hundred beams, and follow each change in the same way.
+G and H are worked out once for a working set of beams, and follow each change in the same way.
 """
 
 from dataclasses import dataclass
@@ -51,7 +51,7 @@ class Trials:
             fields[model.problem.active_dofs].T.copy(),
             np.asfortranarray(rows @ fields),
         )
-        self.compliance = design.eigenmodes / design.eigenvalues @ design.eigenmodes.T
+        self.compliance = design._compliance
 
     def changes(self, beams: Ints, steps: Floats) -> tuple[Floats, Floats]:
         """G and MG (trials, rank, q), for each beam changed alone by its step."""

@@ -18,7 +18,6 @@ from ._structure import (
     draw_legend,
     draw_nodes,
     draw_vectors,
-    extent,
 )
 from ._style import DESIRED, FAINT, INK, KINEMATIC, PARASITIC, axes, figure_text, subscript, title
 
@@ -40,7 +39,10 @@ def deformed(
     if (loaded := forces.any(axis=1)).any():
         tails = (problem.structure.nodes + scale * deformation.displacements[:, :2])[loaded]
         draw_vectors(
-            ax, tails, forces[loaded] / np.abs(forces).max() * 0.16 * extent(problem), PARASITIC
+            ax,
+            tails,
+            forces[loaded] / np.abs(forces).max() * 0.16 * problem.structure._size,
+            PARASITIC,
         )
     title(ax, f"{deformation.desired_share:.1%} desired motion, drawn × {figure_text(scale)}")
     return ax
@@ -96,7 +98,7 @@ def _draw_bent(ax: Axes, deformation: Deformation, scale: float | None, colour: 
     motion = bent_shape(ends, deformation.displacements[structure.beams], _SAMPLES)
     if scale is None:
         largest = np.linalg.norm(motion[x >= min(100 * VISIBLE, x.max())], axis=-1).max()
-        scale = float(0.08 * extent(problem) / largest) if largest > 0 else 1.0
+        scale = float(0.08 * problem.structure._size / largest) if largest > 0 else 1.0
     rest = np.linspace(ends[:, 0], ends[:, 1], _SAMPLES, axis=1)
     draw_beams(ax, problem, ends, x, FAINT, thickness=0.12)
     draw_beams(ax, problem, rest + scale * motion, x, colour)

@@ -47,10 +47,6 @@ def design(design: Design, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def extent(problem: Problem) -> float:
-    return float(np.ptp(problem.structure.nodes, axis=0).max())
-
-
 def draw_beams(
     ax: Axes, problem: Problem, lines: Floats, x: Floats, colour: str, thickness: float = 0.22
 ) -> None:
@@ -95,7 +91,7 @@ def draw_arrows(ax: Axes, problem: Problem, mode: Floats, colour: str, width: fl
     nodes = problem.active_nodes
     arrows = (
         motion.reshape(-1, NODE_DOFS)[nodes, :2]
-        * extent(problem)
+        * problem.structure._size
         * (0.16 if len(nodes) < 12 else 0.1)
     )
     width *= 1.0 if len(nodes) < 12 else 0.55
@@ -123,6 +119,5 @@ def draw_legend(ax: Axes, entries: list[tuple[str, str]]) -> None:
 def _cell_in_points(ax: Axes, problem: Problem) -> float:
     structure = problem.structure
     room = np.array(ax.bbox.size) * 72 / ax.figure.dpi
-    span = np.maximum(np.ptp(structure.nodes, axis=0), 0.01 * extent(problem))
-    lengths = np.hypot(*(structure._ends[:, 1] - structure._ends[:, 0]).T)
-    return float((room / span).min() * np.quantile(lengths, 0.25))
+    span = np.maximum(np.ptp(structure.nodes, axis=0), 0.01 * problem.structure._size)
+    return float((room / span).min() * np.quantile(structure._lengths, 0.25))

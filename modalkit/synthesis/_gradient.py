@@ -17,9 +17,10 @@ import numpy as np
 
 from ..analysis._design import Design
 from ..analysis._history import X_MIN
+from ..analysis._spectrum import complement
 from ..model._checks import Floats
 from ..model._problem import Problem
-from ._objective import MISALIGNMENT, SOFTEST, SOFTNESS, STIFFEST, complement, measure
+from ._objective import MISALIGNMENT, SOFTEST, SOFTNESS, STIFFEST, measure
 from ._quadratic import solve_step
 from ._settings import Targets, between
 from ._variables import Variables

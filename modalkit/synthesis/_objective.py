@@ -40,16 +40,12 @@ class Measures:
     least: float
 
 
-def complement(modes: Floats) -> Floats:
-    return np.linalg.qr(modes, mode="complete")[0][:, modes.shape[1] :]
-
-
 def measure(
     design: Design, others: Floats, mu: Floats, p: float, a: float, kappa: float
 ) -> Measures:
     """`others` is N."""
     desired, m, root = design.problem.desired_modes, len(mu), np.sqrt(mu)
-    compliance = design.eigenmodes / design.eigenvalues @ design.eigenmodes.T
+    compliance = design._compliance
     c_others, c_desired = compliance @ others, compliance @ (desired * root)
 
     count = max(1, min(4, _MOST_TANGENTS // m, others.shape[1]))

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from ..analysis._design import Design
 from ..analysis._history import X_MIN
-from ..analysis._spectrum import eigenpairs, orthonormal
+from ..analysis._spectrum import complement, eigenpairs, orthonormal
 from ..model._checks import Floats, ProblemError, fraction, instance, positive, shaped, whole
 from ..model._element import STRAINS
 from ..model._problem import Problem, mu_per_mode
@@ -88,7 +88,7 @@ def update_design(
 
 
 def _golub(stiffness: Floats, desired: Floats) -> Floats:
-    allowed = np.linalg.qr(stiffness @ desired, mode="complete")[0][:, desired.shape[1] :]
+    allowed = complement(stiffness @ desired)
     return np.asarray(allowed @ eigenpairs(allowed.T @ stiffness @ allowed)[1])
 
 

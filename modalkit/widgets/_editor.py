@@ -16,7 +16,7 @@ from ..model._problem import Problem
 from ..plots._cards import problem_card
 from . import _edits
 from ._canvas import Canvas
-from ._elements import button, control, echo, on_input, row, styled, typed_numbers
+from ._elements import button, control, echo, on_input, row, styled, typed_value
 from ._fields import HOMES, Fields
 from ._panel import Panel, guarded, marked
 from ._sketch import Sketch, Tables
@@ -151,9 +151,9 @@ class EditorPanel(Panel):
             elif key in ("mu", "volume_fraction", "strength") and not text.strip():
                 tables[HOMES[key]].pop(key, None)
             elif key in HOMES:
-                tables[HOMES[key]][key] = _numbers(text, key)
+                tables[HOMES[key]][key] = typed_value(text, key)
             else:
-                self._regrid(tables, key, _numbers(text, key))
+                self._regrid(tables, key, typed_value(text, key))
 
     def _regrid(self, tables: Tables, key: str, value: Any) -> None:
         (across, up), size = tables["grid"]["cells"], tables["grid"]["cell_size"]
@@ -229,8 +229,3 @@ class EditorPanel(Panel):
 
     def _picture(self) -> bytes:
         return problem_card(self._last_whole)
-
-
-def _numbers(text: str, key: str) -> float | list[float]:
-    values = typed_numbers(text, key)
-    return values[0] if len(values) == 1 else values

@@ -13,7 +13,7 @@ from ._sketch import Sketch, Tables
 
 _SHAPES = ("points", "line", "rim", "box")
 _DIRECTIONS = {"support": "fix", "active": "directions"}
-_CENTRED = {"ux": (1, r"(\S+) - y", "{} - y"), "uy": (0, r"x - (\S+)", "x - {}")}  # of a rotation
+_CENTRED = {"ux": (1, "{} - y"), "uy": (0, "x - {}")}  # of a rotation
 
 
 def select(tables: Tables, sketch: Sketch, key: str, directions: list[str], span: Floats) -> None:
@@ -76,7 +76,7 @@ def draw_arrow(tables: Tables, sketch: Sketch, number: int, span: Floats) -> Non
 def rotate_about(tables: Tables, sketch: Sketch, number: int, point: Floats) -> None:
     if sketch.step is not None:
         point = np.round(2 * point / sketch.step) * sketch.step / 2
-    formulas = {key: form.format(f"{point[i] + 0:.12g}") for key, (i, _, form) in _CENTRED.items()}
+    formulas = {key: form.format(f"{point[i] + 0:.12g}") for key, (i, form) in _CENTRED.items()}
     _set_mode(tables, number, "rotation", formulas)
 
 
@@ -97,8 +97,8 @@ def regrid(tables: Tables, cells: list[int], cell_size: Any) -> None:
     for mode in tables["mode"]:
         if "table" in mode:
             mode["table"] = [[*moved(row[:2]), *row[2:]] for row in mode["table"]]
-        for key, (axis, pattern, form) in _CENTRED.items():
-            found = re.fullmatch(pattern.replace(r"\S+", r"-?\d+\.?\d*"), str(mode.get(key)))
+        for key, (axis, form) in _CENTRED.items():
+            found = re.fullmatch(form.format(r"(-?\d+\.?\d*)"), str(mode.get(key)))
             if found:
                 mode[key] = form.format(f"{float(found[1]) * stretch[axis]:.12g}")
 

@@ -83,3 +83,9 @@ def typed_numbers(text: str, place: str) -> list[float]:
             "with spaces between several."
         ) from None
     return shaped(values, (-1,), place, "a number").tolist()  # type: ignore[no-any-return]
+
+
+def typed_value(text: str, place: str) -> float | list[float]:
+    """One number as itself, and several as a list."""
+    values = typed_numbers(text, place)
+    return values[0] if len(values) == 1 else values

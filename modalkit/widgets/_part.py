@@ -19,7 +19,7 @@ from ..plots._part import motion_card, part_card
 from ..plots._style import figure_text
 from . import _scenes
 from ._canvas import Canvas
-from ._elements import button, control, echo, on_input, row, styled, typed_numbers
+from ._elements import button, control, echo, on_input, row, styled, typed_value
 from ._files import Transfer
 from ._loop import Loop
 from ._panel import Panel, guarded, marked
@@ -153,10 +153,9 @@ class PartPanel(Panel):
         return True
 
     def _shape(self) -> dict[str, Any]:
-        typed = {key: field.value for key, field in self._lengths.items() if field.value.strip()}
-        numbers = {key: typed_numbers(text, key) for key, text in typed.items()}
-        shape: dict[str, Any] = dict.fromkeys(_LENGTHS) | {
-            k: v if len(v) > 1 else v[0] for k, v in numbers.items()
+        shape: dict[str, Any] = {
+            key: typed_value(field.value, key) if field.value.strip() else None
+            for key, field in self._lengths.items()
         }
         Part(design=self._source, source=self._source, **shape)  # it may refuse them
         return shape

@@ -28,10 +28,10 @@ def geometry(problem: Problem) -> dict[str, Any]:
 
 def drawn_geometry(structure: Structure, fixed: Mask, active: Ints) -> dict[str, Any]:
     origin, span = structure.nodes.min(axis=0), np.ptp(structure.nodes, axis=0)
-    size, lengths = span.max(), np.hypot(*np.diff(structure._ends, axis=1)[:, 0].T)
+    size, lengths = structure._size, structure._lengths
     return {
         "origin": origin.tolist(),
-        "size": float(size),
+        "size": size,
         "span": (span / size).tolist(),
         "cell": float(np.quantile(lengths, 0.25) / size),
         "nodes": _single((structure.nodes - origin) / size),
@@ -52,7 +52,7 @@ def mode_scene(design: Design, mode: Floats, desired: Floats) -> dict[str, Any]:
     structure, moved = design.problem.structure, design.displace(mode)
     along = bent_shape(structure._ends, moved.displacements[structure.beams], 5)
     largest = np.linalg.norm(along[design.x >= min(0.01, design.x.max())], axis=-1).max()
-    scale = np.ptp(structure.nodes, axis=0).max() / largest if largest else 0.0
+    scale = structure._size / largest if largest else 0.0
     wanted, energy = np.zeros(structure.dofs), moved.strain_energy
     wanted[design.problem.active_dofs] = desired
     return {
@@ -75,9 +75,8 @@ def pull_scene(design: Design, forces: Forces, removed: Collection[int] | None) 
             f"Active DoFs × DoFs is above {_MOST_VALUES:,}, too much to pull in a browser. "
             "Use design.deform, or fewer active nodes."
         )
-    compliance = design.eigenmodes / design.eigenvalues @ design.eigenmodes.T
     return {
-        "fields": _single(design.expand(compliance[:, loadable]).T),
+        "fields": _single(design.expand(design._compliance[:, loadable]).T),
         "loadable": dofs[loadable].tolist(),
         "active": dofs.tolist(),
         "desired": problem.desired_modes.T.tolist(),

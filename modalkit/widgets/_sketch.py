@@ -11,7 +11,7 @@ from ..model._checks import Floats, Ints, ProblemError
 from ..model._element import NODE_DOFS
 from ..model._geometry import Frame, Grid
 from ..model._modes import Mode, on_active_dofs
-from ..model._problem import Problem
+from ..model._problem import Problem, first_seen
 from ..model._properties import Material, Section
 from ..model._rigidity import loose_parts
 from ..model._selection import Active, Support, corners, inside, selected_dofs
@@ -41,12 +41,12 @@ class Sketch:
                 self.problem = problem_from_tables(tables, None)
             except ProblemError as error:
                 self.fault = str(error)
-        self.size = float(np.ptp(self.structure.nodes, axis=0).max())
+        self.size = self.structure._size
         self.step = np.broadcast_to(tables["grid"]["cell_size"], 2) if "grid" in tables else None
         self.fixed = np.zeros((len(self.structure.nodes), NODE_DOFS), bool)
         self.fixed.flat[self._all_dofs("support")] = True
         self.active_dofs = self._all_dofs("active")
-        self.active = np.array(list(dict.fromkeys(self.active_dofs // NODE_DOFS)), np.intp)
+        self.active = first_seen(self.active_dofs // NODE_DOFS)
 
     def dofs(self, key: str, table: Tables) -> Ints:
         """Those of one [[support]] or [[active]]; none if it is faulty."""
@@ -105,7 +105,7 @@ class Sketch:
 
     def _all_dofs(self, key: str) -> Ints:
         found = [dof for table in self.tables[key] for dof in self.dofs(key, table)]
-        return np.array(list(dict.fromkeys(found)), np.intp)
+        return first_seen(np.array(found, np.intp))
 
     def _structure(self, voids: list[Floats]) -> Structure:
         tables = self.tables

@@ -6,7 +6,7 @@ import ipywidgets as w
 
 from ..analysis._design import Design
 from ..files import _toml
-from ..files._problem_file import problem_tables
+from ..files._problem_file import problem_tables, problem_text
 from ..model._problem import Problem
 from ._editor import EditorPanel, starter
 from ._elements import on_input, styled
@@ -139,7 +139,7 @@ class Workbench(Panel):
         """In the editor it is the drawing as it stands, faults and all."""
         if self._tabs.value == "Problem":
             return _toml.written(self._panels["Problem"]._sketch.tables)
-        return _toml.written(problem_tables(self._aimed_problem()))
+        return problem_text(self._aimed_problem())
 
     def _release(self) -> None:
         for panel in (*self._panels.values(), self._files):
