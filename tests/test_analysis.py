@@ -24,7 +24,7 @@ seeds = st.integers(0, 10**6)
 @pytest.fixture(autouse=True, params=["band", "fronts"])
 def _each_factorisation(request, monkeypatch):
     monkeypatch.setattr(
-        "modalkit.analysis._band._MOST_WORK", np.inf if request.param == "band" else 0
+        "modalkit.analysis.band._MOST_WORK", np.inf if request.param == "band" else 0
     )
 
 

@@ -7,7 +7,7 @@ from scipy.linalg import subspace_angles
 from search import SEARCHES
 
 import modalkit as mk
-from modalkit.files._problem_file import problem_tables
+from modalkit.files.problem_file import problem_tables
 
 FIGURES = {  # S and the greatest 1 − δ, as docs/results.md gives them
     "rotation_translation.gradient": (35.9, 3e-10),

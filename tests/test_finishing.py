@@ -11,9 +11,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.linalg import subspace_angles
 
 import modalkit as mk
-from modalkit.parts._finishing import Finisher
-from modalkit.parts._fusing import fused
-from modalkit.parts._trials import Model, Trials
+from modalkit.parts.finishing import Finisher
+from modalkit.parts.fusing import fused
+from modalkit.parts.trials import Model, Trials
 
 
 def remaining(part):

@@ -8,10 +8,10 @@ from scipy.linalg import null_space
 from scipy.optimize import minimize
 
 import modalkit as mk
-from modalkit.analysis._spectrum import complement
-from modalkit.synthesis._objective import measure
-from modalkit.synthesis._quadratic import solve_step
-from modalkit.synthesis._variables import Variables
+from modalkit.analysis.spectrum import complement
+from modalkit.synthesis.objective import measure
+from modalkit.synthesis.quadratic import solve_step
+from modalkit.synthesis.variables import Variables
 
 
 def measures(problem, x, mu):

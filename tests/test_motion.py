@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
 import modalkit as mk
-from modalkit.parts._corotational import forces_and_tangent
+from modalkit.analysis.corotational import forces_and_tangent
 
 
 @pytest.mark.parametrize("x", [1, 0.25])

@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
 import modalkit as mk
-from modalkit.analysis._load_cases import load_cases
+from modalkit.analysis.load_cases import load_cases
 
 NAME = "=1+1 <script>\"$x'"
 TABS = ["Modes", "Pull", "Problem", "Study", "Part", "Synthesis"]

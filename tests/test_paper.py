@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import linprog, minimize
 
 import modalkit as mk
-from modalkit.synthesis._simplex import Programme, Simplex
+from modalkit.synthesis.simplex import Programme, Simplex
 
 
 def modes_of(design, n=20):

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import modalkit as mk
-from modalkit.files._problem_file import problem_tables
-from modalkit.files._toml import written
+from modalkit.files.problem_file import problem_tables
+from modalkit.files.toml import written
 
 seeds = st.integers(0, 10**6)
 

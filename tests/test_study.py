@@ -12,7 +12,7 @@ from cases import DATA, ROOT, small
 from numpy.testing import assert_array_equal
 
 import modalkit as mk
-from modalkit.synthesis import _workers
+from modalkit.studies import workers
 
 ARGUMENTS = {"mu": [300, 600], "starts": 3, "iterations": 80, "progress": False}
 
@@ -91,7 +91,7 @@ def test_results_do_not_depend_on_the_workers(study, tmp_path):
 
 
 def test_a_failed_run_loses_nothing_and_is_tried_again(study, tmp_path, monkeypatch):
-    perform, seen, broken = _workers.perform, [], {1}
+    perform, seen, broken = workers.perform, [], {1}
 
     def flaky(task):
         seen.append(task.settings["seed"])
@@ -99,7 +99,7 @@ def test_a_failed_run_loses_nothing_and_is_tried_again(study, tmp_path, monkeypa
             raise MemoryError("out of memory")
         return perform(task)
 
-    monkeypatch.setattr(_workers, "perform", flaky)
+    monkeypatch.setattr(workers, "perform", flaky)
     first = sweep(tmp_path, workers=1)
     assert [run.error for run in first.failures] == ["MemoryError: out of memory"] * 2
     assert first.best.sound
@@ -113,9 +113,9 @@ def test_a_failed_run_loses_nothing_and_is_tried_again(study, tmp_path, monkeypa
 
 def test_a_local_worker_may_die(tmp_path, monkeypatch):
     crews, killed = [], []
-    outcomes = _workers.Workers.outcomes
+    outcomes = workers.Workers.outcomes
     monkeypatch.setattr(
-        _workers.Workers,
+        workers.Workers,
         "outcomes",
         lambda crew, tasks: crews.append(crew) or outcomes(crew, tasks),
     )

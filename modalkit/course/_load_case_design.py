@@ -13,12 +13,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._runtime import one_thread
-from ..analysis._deformation import nodal_forces
-from ..analysis._design import Design, analyze
-from ..model._checks import Floats, ProblemError, instance, positive, whole
-from ..model._element import STRAINS
-from ..model._problem import Problem
+from ..analysis.deformation import nodal_forces
+from ..analysis.design import Design, analyze
+from ..analysis.threads import one_thread
+from ..model.arrays import Floats
+from ..model.checks import instance, positive, whole
+from ..model.errors import ProblemError
+from ..model.problem import Problem
 
 _LEAST, _START, _PRICE = 1e-6, 0.3, 30.0
 
@@ -61,9 +62,11 @@ def objective(
 ) -> tuple[float, Floats]:
     """asinh stands in for the logarithm, since the output may begin by going the wrong way."""
     x = np.exp(log_x)
-    fields = Design(problem, x)._condensation.solve(loads)
+    fields = Design(problem, x).condensation.solve(loads)
     (own, mutual), (_, other) = loads.T @ fields
-    pushed, loaded = (problem.structure._strain_matrix @ fields).T.reshape(2, STRAINS, -1)
+    pushed, loaded = (problem.structure.strain_matrix @ fields).T.reshape(
+        2, problem.structure.element.strains, -1
+    )
     blocked, energy = loaded - mutual / own * pushed, other - mutual**2 / own
     d_own, d_mutual, d_energy = (
         -(a * b).sum(axis=0) for a, b in ((pushed, pushed), (pushed, loaded), (blocked, blocked))

@@ -3,12 +3,13 @@
 import html
 from dataclasses import dataclass
 
-from ..analysis import _load_cases
-from ..analysis._design import Design
-from ..analysis._soundness import similarity_text
-from ..examples._published import Published, published
-from ..model._checks import ProblemError, instance
-from ..plots._style import subscript
+from ..analysis.design import Design
+from ..analysis.load_cases import load_cases as telling_loads
+from ..analysis.soundness import similarity_text
+from ..examples.published import Published, published
+from ..model.checks import instance
+from ..model.errors import ProblemError
+from ..plots.style import subscript
 
 Point = tuple[float, float]
 
@@ -57,5 +58,5 @@ def load_cases(design: Design) -> dict[str, dict[Point, Point]]:
     nodes = instance(design, Design, "design", "a Design").problem.structure.nodes.tolist()
     return {
         name: {(nodes[node][0], nodes[node][1]): (fx, fy) for node, fx, fy in forces}
-        for name, forces in _load_cases.load_cases(design)
+        for name, forces in telling_loads(design)
     }

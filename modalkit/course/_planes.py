@@ -4,12 +4,12 @@ import ipywidgets as w
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..analysis._spectrum import similarity
-from ..model._checks import Floats
-from ..plots._cards import saved
-from ..plots._style import DESIRED, KINEMATIC
-from ..widgets._elements import control, on_input, row, styled
-from ..widgets._panel import Panel, guarded
+from ..analysis.spectrum import similarity
+from ..model.arrays import Floats
+from ..plots.cards import saved
+from ..plots.style import DESIRED, KINEMATIC
+from ..widgets.elements import control, on_input, row, styled
+from ..widgets.panel import Panel, guarded
 
 _VIEW = np.array([[0.94, 0.34, 0], [-0.15, 0.42, 0.89]])  # from space to the page
 

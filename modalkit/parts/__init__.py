@@ -1,1 +1,1 @@
-"""From a design to a part: 0/1 finishing, outline, checks and export."""
+"""From a design to a part: finishing, design for a stroke, the outline and its checks."""

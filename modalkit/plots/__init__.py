@@ -1,10 +1,10 @@
 """Plain matplotlib functions. Each draws on the given Axes, or on a new one, and returns it."""
 
-from ._modes import deformed, eigenmode, eigenmodes, recombination
-from ._part import large_motion, part, stress
-from ._spectrum import eigenvalues, spectrum
-from ._structure import design, problem
-from ._study import gallery, selectivity_by_mu, selectivity_by_similarity
+from .modes import deformed, eigenmode, eigenmodes, recombination
+from .parts import large_motion, part, stress
+from .spectra import eigenvalues, spectrum
+from .structures import design, problem
+from .studies import gallery, selectivity_by_mu, selectivity_by_similarity
 
 __all__ = [
     "deformed",

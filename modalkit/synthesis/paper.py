@@ -12,15 +12,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..analysis._design import Design
-from ..analysis._history import X_MIN
-from ..analysis._spectrum import complement, eigenpairs, orthonormal
-from ..model._checks import Floats, ProblemError, fraction, instance, positive, shaped, whole
-from ..model._element import STRAINS
-from ..model._problem import Problem, mu_per_mode
-from ._settings import Targets, between, resolve
-from ._simplex import Programme, Simplex
-from ._variables import Variables
+from ..analysis.design import Design
+from ..analysis.presence import X_MIN
+from ..analysis.spectrum import complement, eigenpairs, orthonormal
+from ..model.arrays import Floats
+from ..model.checks import fraction, instance, positive, shaped, whole
+from ..model.errors import ProblemError
+from ..model.problem import Problem, mu_per_mode
+from .settings import Targets, between, resolve
+from .simplex import Programme, Simplex
+from .variables import Variables
 
 __all__ = ["random_start", "undesired_modes", "update_design"]
 
@@ -77,13 +78,13 @@ def update_design(
     expected = f"{structure.dofs} rows from design.expand, a column for each mode"
     phi = shaped(desired, (structure.dofs, m), "desired", expected)
     psi = shaped(undesired, (structure.dofs, -1), "undesired", expected)
-    strains = (structure._strain_matrix @ np.column_stack([phi, psi])).T
+    strains = (structure.strain_matrix @ np.column_stack([phi, psi])).T
     if not strains.any(axis=1).all():
         raise ProblemError("One of the modes strains no beam. Give modes from design.expand.")
     volume = settings["volume_fraction"] * len(design.x)
     targets = Targets(mu_per_mode(settings["mu"], problem), fraction(nu, "nu"), volume, 0, 0)
     method = _PaperMethod(problem, Variables(problem), settings)
-    by_beam = strains.reshape(len(strains), STRAINS, -1)
+    by_beam = strains.reshape(len(strains), design.problem.structure.element.strains, -1)
     return method.update(design.x, by_beam, targets, positive(price, "price"))
 
 
@@ -107,7 +108,7 @@ class _PaperMethod:
     def step(self, design: Design, targets: Targets) -> Floats:
         desired = self._problem.desired_modes
         undesired = _golub(design.condensed_stiffness, desired)[:, : self._stabilizing]
-        strains = design._condensation.strains(np.concatenate([desired, undesired], axis=1))
+        strains = design.condensation.strains(np.concatenate([desired, undesired], axis=1))
         return self.update(design.x, strains, targets, between(*_PRICE, targets.progress))
 
     def update(self, x: Floats, strains: Floats, targets: Targets, price: float) -> Floats:

@@ -6,7 +6,7 @@ from typing import Any
 import anywidget
 import traitlets
 
-from . import _scenes
+from ..export import scenes
 from ._loop import settle_here
 
 
@@ -14,7 +14,7 @@ class Canvas(anywidget.AnyWidget):
     """`tool` is "" or the name of a script in js/. An event from the browser calls the handler
     of the same name, with the event's other entries as arguments."""
 
-    _esm = _scenes.SCRIPT
+    _esm = scenes.SCRIPT
 
     tool = traitlets.Unicode().tag(sync=True)
     geometry = traitlets.Dict().tag(sync=True)

@@ -3,8 +3,8 @@
 import ipywidgets as w
 import numpy as np
 
-from ..synthesis._stepper import Stepper
-from ._elements import checkbox, control, log_slider, row
+from ..synthesis.stepper import Stepper
+from .elements import checkbox, control, log_slider, row
 
 
 class Controls:

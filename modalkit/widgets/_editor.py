@@ -9,18 +9,19 @@ from typing import Any
 import ipywidgets as w
 import numpy as np
 
-from ..examples import _HERE
-from ..files._problem_file import load_problem, problem_tables
-from ..model._checks import ProblemError, instance
-from ..model._problem import Problem
-from ..plots._cards import problem_card
+from ..examples import FOLDER
+from ..files.problem_file import load_problem, problem_tables
+from ..model.checks import instance
+from ..model.errors import ProblemError
+from ..model.problem import Problem
+from ..plots.cards import problem_card
 from . import _edits
 from ._canvas import Canvas
-from ._elements import button, control, echo, on_input, row, styled, typed_value
 from ._fields import HOMES, Fields
-from ._panel import Panel, guarded, marked
 from ._sketch import Sketch, Tables
 from ._synthesis import SynthesisPanel
+from .elements import button, control, echo, on_input, row, styled, typed_value
+from .panel import Panel, guarded, marked
 
 _TOOLS = {
     "support": "Click a node, or drag along several, to support them.",
@@ -39,7 +40,7 @@ _MOST_CELLS = 150  # along a side; finer grids are for problem files
 
 
 def starter() -> Problem:
-    return load_problem(_HERE / "_starter.toml")
+    return load_problem(FOLDER / "_starter.toml")
 
 
 class EditorPanel(Panel):

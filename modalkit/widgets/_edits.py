@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..model._checks import Floats, Ints, ProblemError
-from ..model._element import NODE_DOFS
-from ..model._selection import corners, inside
-from ..model._structure import nearest_node
+from ..model.arrays import Floats, Ints, norms
+from ..model.errors import ProblemError
+from ..model.selection import corners, inside
+from ..model.structure import nearest_node
 from ._sketch import Sketch, Tables
 
 _SHAPES = ("points", "line", "rim", "box")
@@ -69,7 +69,7 @@ def draw_arrow(tables: Tables, sketch: Sketch, number: int, span: Floats) -> Non
     points, arrows = sketch.structure.nodes[sketch.active], sketch.arrows(number)
     arrow = span[1] - span[0]
     arrow[np.abs(arrow) < max(0.12 * np.abs(arrow).max(), 0.01 * sketch.size)] = 0  # a steady hand
-    arrows[np.argmin(np.hypot(*(points - span[0]).T))] = arrow
+    arrows[np.argmin(norms(points - span[0]))] = arrow
     _set_mode(tables, number, "drawn", {"table": np.hstack([points, arrows]).tolist()})
 
 
@@ -110,7 +110,7 @@ def fit_tables(tables: Tables, sketch: Sketch) -> None:
         if "table" in mode and not mode.get("interpolate") and len(points):
             rows = np.array(mode["table"], float)
             away = np.linalg.norm(points[:, None] - rows[:, :2], axis=-1)
-            known = away.min(axis=1) <= sketch.structure._tolerance
+            known = away.min(axis=1) <= sketch.structure.tolerance
             if not known.all() or len(rows) != len(points):
                 arrows = rows[away.argmin(axis=1), 2:] * known[:, None]
                 mode["table"] = np.hstack([points, arrows]).tolist()
@@ -123,7 +123,7 @@ def _set_mode(tables: Tables, number: int, name: str, content: Tables) -> None:
 
 
 def _nodes(sketch: Sketch, key: str, table: Tables) -> Ints:
-    return np.unique(sketch.dofs(key, table) // NODE_DOFS)
+    return np.unique(sketch.dofs(key, table) // sketch.structure.element.node_dofs)
 
 
 def _deselect(tables: Tables, sketch: Sketch, key: str, nodes: Ints) -> None:

@@ -6,8 +6,8 @@ from typing import Any
 
 import ipywidgets as w
 
-from ._elements import button, control, echo, on_input, row, styled
 from ._sketch import Tables
+from .elements import button, control, echo, on_input, row, styled
 
 _FIELDS = {  # key: label, tooltip
     "name": ("Name", "The problem's name"),

@@ -20,7 +20,7 @@ class LiveFigure:
         self.canvas.header_visible = self.canvas.footer_visible = False
         self.canvas.toolbar_visible = self.canvas.resizable = False
         # ipympl's stand-in picture for a canvas that is drawn before it is shown comes out broken.
-        self.canvas.syncing_data_url, self.canvas._size = False, (width, height)
+        self.canvas.syncing_data_url, self.canvas.size = False, (width, height)
         box = (54 / width, 36 / height, 1 - 68 / width, 1 - (36 + top) / height)
         self.ax = figure.add_axes(box)
 

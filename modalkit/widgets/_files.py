@@ -11,17 +11,18 @@ import anywidget
 import ipywidgets as w
 import traitlets
 
-from .._export import exported
-from ..analysis._design import Design
-from ..files._any_file import load_either
-from ..files._design_file import design_text
-from ..files._problem_file import problem_text
-from ..files._text import LARGEST_FILE
-from ..model._checks import ProblemError, shown
-from ..model._problem import Problem
-from ..plots._cards import design_card, problem_card
-from ._elements import button, row, styled
-from ._panel import Panel, doubts, guarded, marked
+from ..analysis.design import Design
+from ..export.by_suffix import exported
+from ..files.any_file import load_either
+from ..files.design_file import design_text
+from ..files.problem_file import problem_text
+from ..files.text import LARGEST_FILE
+from ..model.errors import ProblemError
+from ..model.problem import Problem
+from ..model.text import shown
+from ..plots.cards import design_card, problem_card
+from .elements import button, row, styled
+from .panel import Panel, doubts, guarded, marked
 
 _DOWNLOADS = {
     "Problem file": (".toml", "The problem, to edit, upload or load later"),

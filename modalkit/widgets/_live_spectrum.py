@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from ..analysis._design import Design
-from ..model._problem import Problem
-from ..plots._spectrum import draw_spectrum, prepare_spectrum
+from ..analysis.design import Design
+from ..model.problem import Problem
+from ..plots.spectra import draw_spectrum, prepare_spectrum
 from ._figure import GREY, LiveFigure
 
 _SHARE = 0.12  # of the time, at most, goes into drawing while something changes

@@ -6,16 +6,17 @@ import ipywidgets as w
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..analysis._design import Design
-from ..model._checks import Floats, instance
-from ..plots._cards import saved
-from ..plots._modes import eigenmodes
-from ..plots._style import figure_text, subscript
+from ..analysis.design import Design
+from ..export import scenes
+from ..model.arrays import Floats
+from ..model.checks import instance
+from ..plots.cards import saved
+from ..plots.modes import eigenmodes
+from ..plots.style import figure_text, subscript
 from ..synthesis.paper import undesired_modes
-from . import _scenes
 from ._canvas import Canvas
-from ._elements import checkbox, control, echo, on_input, row, styled
-from ._panel import Panel, guarded, marked
+from .elements import checkbox, control, echo, on_input, row, styled
+from .panel import Panel, guarded, marked
 
 _KINDS = {
     "Eigenmode": "A motion that needs forces of its own shape. The kinematic ones are the softest.",
@@ -35,9 +36,9 @@ class ModePanel(Panel):
         self._canvas = Canvas(
             {},
             tool="modes",
-            geometry=_scenes.geometry(design.problem),
-            shades=_scenes.shades(design.x),
-            scene=_scenes.mode_scene(design, first, first),
+            geometry=scenes.geometry(design.problem),
+            shades=scenes.shades(design.x),
+            scene=scenes.mode_scene(design, first, first),
         )
         self._kind = control(w.Dropdown, "Show", "The kind of mode", "field", options=list(_KINDS))
         self._number = control(w.Dropdown, "Mode", "Which one of them", "field")
@@ -101,8 +102,8 @@ class ModePanel(Panel):
             echo(self._number, options=options, value=number, disabled=len(names) < 2)
         mode = self.mode
         nearest = desired[:, number] if kind == "Recombined" else desired @ (desired.T @ mode)
-        scene = _scenes.mode_scene(design, mode, nearest)
-        self._canvas.show(shades=_scenes.shades(design.x), scene=scene)
+        scene = scenes.mode_scene(design, mode, nearest)
+        self._canvas.show(shades=scenes.shades(design.x), scene=scene)
         self._status.value, self._facts.value = _KINDS[kind], "All weights are zero."
         if mode.any():
             stiffness = figure_text(float(mode @ design.condensed_stiffness @ mode / (mode @ mode)))

@@ -7,22 +7,22 @@ from typing import Any
 import ipywidgets as w
 import numpy as np
 
-from .._export import exported
-from ..analysis._design import Design
-from ..analysis._soundness import similarity_text
-from ..model._checks import instance
-from ..parts._finishing import Finisher
-from ..parts._part import Part
-from ..parts._strokes import unit_stroke
-from ..plots._cards import design_card
-from ..plots._part import motion_card, part_card
-from ..plots._style import figure_text
-from . import _scenes
+from ..analysis.design import Design
+from ..analysis.soundness import similarity_text
+from ..export import scenes
+from ..export.by_suffix import exported
+from ..model.checks import instance
+from ..parts.finishing import Finisher
+from ..parts.part import Part
+from ..parts.strokes import unit_stroke
+from ..plots.cards import design_card
+from ..plots.parts import motion_card, part_card
+from ..plots.style import figure_text
 from ._canvas import Canvas
-from ._elements import button, control, echo, on_input, row, styled, typed_value
 from ._files import Transfer
 from ._loop import Loop
-from ._panel import Panel, guarded, marked
+from .elements import button, control, echo, on_input, row, styled, typed_value
+from .panel import Panel, guarded, marked
 
 _LENGTHS = {
     "fillet": ("Fillet", "The radius of inner corners", "usual"),
@@ -47,7 +47,7 @@ class PartPanel(Panel):
         self._source = instance(design, Design, "design", "a Design or a Part")
         self._loop, problem = Loop(self._advance, 0.02), self._source.problem
         self._finisher: Finisher | None = None
-        self._canvas = Canvas({}, tool="part", **_scenes.plain_state(problem, self._source.x))
+        self._canvas = Canvas({}, tool="part", **scenes.plain_state(problem, self._source.x))
         self._make = button(
             "Make part", "Search for a design of whole beams", self.run, primary=True
         )
@@ -146,7 +146,7 @@ class PartPanel(Panel):
             self.stop()
             return False
         finisher.step()
-        self._canvas.show(**_scenes.plain_state(self._source.problem, finisher.x))
+        self._canvas.show(**scenes.plain_state(self._source.problem, finisher.x))
         self._status.value = (
             f"<b>Searching.</b> Round {finisher.round} of {finisher.rounds}: {finisher.status}."
         )
@@ -187,7 +187,7 @@ class PartPanel(Panel):
             part.disabled = self._part is None
         self._chart.layout.display, self._facts.value = "none", ""
         if self._part is None:
-            self._canvas.show(**_scenes.plain_state(self._source.problem, self._source.x))
+            self._canvas.show(**scenes.plain_state(self._source.problem, self._source.x))
             self._status.value = "Press <b>Make part</b> to replace the grey beams by whole ones."
             return
         self._fit_stroke()
@@ -206,12 +206,10 @@ class PartPanel(Panel):
         stress_unit = f"{problem.units.force}/{problem.units.length}²"
         peak, strength = abs(stroke) * moved.stress.max(), problem.material.strength
         if self._view.value == "Outline":
-            self._canvas.show(**_scenes.outline_state(part))
+            self._canvas.show(**scenes.outline_state(part))
         else:
             top = strength or moved.stress.max() * self._stroke.max
-            self._canvas.show(
-                **_scenes.stress_state(moved, stroke, top, f"{top:.3g} {stress_unit}")
-            )
+            self._canvas.show(**scenes.stress_state(moved, stroke, top, f"{top:.3g} {stress_unit}"))
         force = stroke * np.vdot(moved.forces, moved.displacements)
         lines = [
             f"S <b>{figure_text(fused.selectivity)}</b> (the design had "
@@ -224,7 +222,7 @@ class PartPanel(Panel):
             ),
         ]
         for limit in part.strokes if strength else ():
-            words = f"{limit.mode}: usable to ±{limit.stroke:.3g} {problem.units._after_length}"
+            words = f"{limit.mode}: usable to ±{limit.stroke:.3g} {problem.units.after_length}"
             words += ", limited by the beam at "
             lines.append(html.escape(f"{words}({limit.point[0]:.4g}, {limit.point[1]:.4g})"))
         if not strength:

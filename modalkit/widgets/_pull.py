@@ -5,18 +5,19 @@ import html
 import ipywidgets as w
 import numpy as np
 
-from ..analysis._deformation import Deformation
-from ..analysis._design import Design
-from ..analysis._history import X_MIN
-from ..analysis._load_cases import Forces, load_cases
-from ..model._checks import frozen, instance
-from ..plots._cards import deformation_card
-from ..plots._style import figure_text
-from . import _scenes
+from ..analysis.deformation import Deformation
+from ..analysis.design import Design
+from ..analysis.load_cases import Forces, load_cases
+from ..analysis.presence import X_MIN
+from ..export import scenes
+from ..export.gauges import gauges, paper_figures
+from ..model.arrays import frozen
+from ..model.checks import instance
+from ..plots.cards import deformation_card
+from ..plots.style import figure_text
 from ._canvas import Canvas
-from ._elements import button, row, styled
-from ._gauges import gauges, paper_figures
-from ._panel import Panel, guarded, marked
+from .elements import button, row, styled
+from .panel import Panel, guarded, marked
 
 
 class PullPanel(Panel):
@@ -30,9 +31,9 @@ class PullPanel(Panel):
         self._canvas = Canvas(
             {"beam": self._toggle, "forces": self._pin},
             tool="pull",
-            geometry=_scenes.geometry(design.problem),
-            shades=_scenes.shades(design.x),
-            scene=_scenes.pull_scene(design, [], ()),
+            geometry=scenes.geometry(design.problem),
+            shades=scenes.shades(design.x),
+            scene=scenes.pull_scene(design, [], ()),
         )
         self._figures = w.HTML()
         self._restore = button("Restore beams", "Put back every removed beam", self._restore_all)
@@ -76,9 +77,9 @@ class PullPanel(Panel):
         if beams:
             x[list(beams)] = X_MIN
             design = Design(design.problem, frozen(x), settings=design.settings)
-        scene = _scenes.pull_scene(design, self._forces, beams)
+        scene = scenes.pull_scene(design, self._forces, beams)
         self._design, self._removed = design, beams
-        self._canvas.show(shades=_scenes.shades(x), scene=scene)
+        self._canvas.show(shades=scenes.shades(x), scene=scene)
         self._show_figures()
 
     def _show_figures(self) -> None:

@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ..files._problem_file import problem_from_tables
-from ..model._checks import Floats, Ints, ProblemError
-from ..model._element import NODE_DOFS
-from ..model._geometry import Frame, Grid
-from ..model._modes import Mode, on_active_dofs
-from ..model._problem import Problem, first_seen
-from ..model._properties import Material, Section
-from ..model._rigidity import loose_parts
-from ..model._selection import Active, Support, corners, inside, selected_dofs
-from ..model._structure import Structure, build_structure
-from . import _scenes
-from ._panel import doubts
+from ..export import scenes
+from ..files.problem_file import problem_from_tables
+from ..model.arrays import Floats, Ints, norms
+from ..model.errors import ProblemError
+from ..model.geometry import Frame, Grid
+from ..model.modes import Mode, on_active_dofs
+from ..model.problem import Problem, first_seen
+from ..model.properties import Material, Section
+from ..model.rigidity import loose_parts
+from ..model.selection import Active, Support, corners, inside, selected_dofs
+from ..model.structure import Structure, build_structure
+from .panel import doubts
 
 Tables = dict[str, Any]
 _POINT = re.compile(r"\((-?[\d.]+(?:e[+-]\d+)?), (-?[\d.]+(?:e[+-]\d+)?)\)")
@@ -41,12 +41,12 @@ class Sketch:
                 self.problem = problem_from_tables(tables, None)
             except ProblemError as error:
                 self.fault = str(error)
-        self.size = self.structure._size
+        self.size = self.structure.size
         self.step = np.broadcast_to(tables["grid"]["cell_size"], 2) if "grid" in tables else None
-        self.fixed = np.zeros((len(self.structure.nodes), NODE_DOFS), bool)
+        self.fixed = np.zeros((len(self.structure.nodes), self.structure.element.node_dofs), bool)
         self.fixed.flat[self._all_dofs("support")] = True
         self.active_dofs = self._all_dofs("active")
-        self.active = first_seen(self.active_dofs // NODE_DOFS)
+        self.active = first_seen(self.active_dofs // self.structure.element.node_dofs)
 
     def dofs(self, key: str, table: Tables) -> Ints:
         """Those of one [[support]] or [[active]]; none if it is faulty."""
@@ -63,8 +63,8 @@ class Sketch:
             with suppress(ProblemError):
                 where = self.structure, self.active, self.active_dofs
                 motion[self.active_dofs] = on_active_dofs(Mode(**modes[number]), *where, "")
-        arrows = motion.reshape(-1, NODE_DOFS)[self.active, :2]
-        longest = np.hypot(*arrows.T).max(initial=0) / self.size
+        arrows = motion.reshape(-1, self.structure.element.node_dofs)[self.active, :2]
+        longest = norms(arrows).max(initial=0) / self.size
         as_drawn = not longest or ("table" in modes[number] and 0.02 < longest < 1)
         return arrows if as_drawn else arrows * _ARROW / longest
 
@@ -79,13 +79,11 @@ class Sketch:
         }
         solid = np.zeros(len(structure.beams), bool)
         for box in boxes["solid"]:
-            solid |= inside(structure._ends, box, structure._tolerance).all(axis=1)
+            solid |= inside(structure.ends, box, structure.tolerance).all(axis=1)
         faults = np.array(_POINT.findall(self.fault), float).reshape(-1, 2).tolist()
         if box_at_fault := re.match(r"(void|solid) (\d+)", self.fault):
             faults.append(boxes[box_at_fault[1]][int(box_at_fault[2]) - 1].mean(axis=0))
-        loose = (
-            loose_parts(structure.nodes, structure.beams, self.fixed) if self.fixed.any() else ()
-        )
+        loose = loose_parts(structure, structure.beams, self.fixed) if self.fixed.any() else ()
         tails = structure.nodes[self.active]
         scene = {
             "tool": tool,
@@ -98,8 +96,8 @@ class Sketch:
             "loose": [int(node) for part, _ in loose for node in part],
         }
         return {
-            "geometry": _scenes.drawn_geometry(structure, self.fixed, self.active),
-            "shades": _scenes.shades(np.where(solid, 1, 0.03)),
+            "geometry": scenes.drawn_geometry(structure, self.fixed, self.active),
+            "shades": scenes.shades(np.where(solid, 1, 0.03)),
             "scene": scene,
         }
 

@@ -1,6 +1,6 @@
 """What is happening in a run, in few and plain words."""
 
-from ..analysis._design import Design
+from ..analysis.design import Design
 
 _UNMET = {
     "volume": "it has too much material",

@@ -8,23 +8,24 @@ from typing import Any
 import ipywidgets as w
 import numpy as np
 
-from ..analysis._design import Design
-from ..analysis._soundness import similarity_text
-from ..model._checks import instance
-from ..model._problem import Problem
-from ..plots._cards import problem_card, study_card
-from ..plots._study import selectivity_by_mu
-from ..plots._style import ACTIVE, chart_style, figure_text, plain
-from ..synthesis._settings import resolve
-from ..synthesis._study import Run, Study
-from ..synthesis._sweep import Sweep
-from ..synthesis._workers import Workers
-from . import _scenes
+from ..analysis.design import Design
+from ..analysis.soundness import similarity_text
+from ..export import scenes
+from ..model.arrays import norms
+from ..model.checks import instance
+from ..model.problem import Problem
+from ..plots.cards import problem_card, study_card
+from ..plots.studies import selectivity_by_mu
+from ..plots.style import ACTIVE, chart_style, figure_text, plain
+from ..studies.study import Run, Study
+from ..studies.sweep import Sweep
+from ..studies.workers import Workers
+from ..synthesis.settings import resolve
 from ._canvas import Canvas
-from ._elements import button, control, echo, on_input, row, styled, typed_numbers
 from ._figure import LiveFigure
 from ._loop import Loop
-from ._panel import Panel, doubts, guarded, marked
+from .elements import button, control, echo, on_input, row, styled, typed_numbers
+from .panel import Panel, doubts, guarded, marked
 
 _LISTED = 200  # runs in the lists below the designs
 
@@ -144,7 +145,7 @@ class StudyPanel(Panel):
     def _click(self, event: Any) -> None:
         if runs := self._ranking():
             pixels = self._figure.ax.transData.transform([_point(run) for run in runs])
-            away = np.hypot(*(pixels - (event.x, event.y)).T)
+            away = norms(pixels - (event.x, event.y))
             run = runs[np.argmin(away)]
             if away.min() < 0.15 * self._figure.canvas.figure.dpi:
                 self._shown = [run, *(other for other in self._shown if other is not run)][:2]
@@ -219,8 +220,8 @@ class _Side:
     def __init__(self, problem: Problem, name: str, choose: Callable[[], Any]) -> None:
         self.design: Design | None = None
         self._run: Run | None = None
-        self._blank = _scenes.shades(np.full(len(problem.structure.beams), 0.001))
-        self._canvas = Canvas({}, geometry=_scenes.geometry(problem), shades=self._blank)
+        self._blank = scenes.shades(np.full(len(problem.structure.beams), 0.001))
+        self._canvas = Canvas({}, geometry=scenes.geometry(problem), shades=self._blank)
         self.list = control(w.Dropdown, name, "The runs, best first", "option")
         self._facts = w.HTML()
         on_input(self.list, lambda _: choose())
@@ -234,7 +235,7 @@ class _Side:
         if run is self._run:
             return
         self._run, self.design = run, run.design if run else None
-        self._canvas.shades = _scenes.shades(self.design.x) if self.design else self._blank
+        self._canvas.shades = scenes.shades(self.design.x) if self.design else self._blank
         self._facts.value = ""
         if run and self.design:
             m, unit = self.design.problem.pseudo_mobility, self.design.problem.units.stiffness

@@ -7,21 +7,21 @@ from typing import Any
 import ipywidgets as w
 import numpy as np
 
-from ..analysis._design import Design
-from ..model._problem import Problem
-from ..plots._cards import design_card, problem_card
-from ..synthesis._mu import doubt_on
-from ..synthesis._settings import DEFAULTS
-from ..synthesis._stepper import Stepper
-from . import _scenes
+from ..analysis.design import Design
+from ..export import scenes
+from ..export.gauges import gauges, paper_figures
+from ..model.problem import Problem
+from ..plots.cards import design_card, problem_card
+from ..synthesis.mu import doubt_on
+from ..synthesis.settings import DEFAULTS
+from ..synthesis.stepper import Stepper
 from ._canvas import Canvas
 from ._controls import Controls
-from ._elements import button, echo, on_input, row, styled, title
-from ._gauges import gauges, paper_figures
 from ._live_spectrum import LiveSpectrum
 from ._loop import LOCK, Loop
-from ._panel import Panel, doubts, guarded, marked
 from ._status import progress_words
+from .elements import button, echo, on_input, row, styled, title
+from .panel import Panel, doubts, guarded, marked
 
 _SLICE = 0.02  # s of stepping between two pictures of the structure
 _BREATH = 0.002  # s between slices, in which the browser's messages are handled
@@ -62,8 +62,8 @@ class SynthesisPanel(Panel):
         self._reset = button("Reset", "Start again, with the sliders as they are", self.reset)
         self._canvas = Canvas(
             {"views": self._on_views},
-            geometry=_scenes.geometry(problem),
-            shades=_scenes.shades(self.design.x),
+            geometry=scenes.geometry(problem),
+            shades=scenes.shades(self.design.x),
         )
         self._spectrum, self._gauges = LiveSpectrum(problem), w.HTML(layout={"width": "420px"})
         figures = styled(w.VBox([self._gauges, self._spectrum.canvas]), "mk-right")
@@ -195,7 +195,7 @@ class SynthesisPanel(Panel):
     def _show(self, final: bool) -> None:
         """The structure at once. Words and plot follow as often as they can be afforded."""
         design, now = self.design, time.perf_counter()
-        self._canvas.shades = _scenes.shades(design.x)
+        self._canvas.shades = scenes.shades(design.x)
         if not self.running or now >= self._next_words:
             self._next_words = now + _READABLE
             self._show_words(design)

@@ -1,0 +1,43 @@
+import matplotlib
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, settings
+
+import modalkit as mk
+
+matplotlib.use("agg")
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=25,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def example():
+    return mk.examples.rotation_translation()
+
+
+@pytest.fixture(scope="session")
+def found(example):
+    return mk.synthesize(example, iterations=120, progress=False)
+
+
+@pytest.fixture(scope="session")
+def gripper():
+    design = mk.synthesize(mk.examples.printed_gripper(), progress=False)
+    return mk.make_part(design, holes=4, progress=False)
+
+
+@pytest.fixture(autouse=True)
+def _in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def _names_for_examples(doctest_namespace):
+    doctest_namespace.update(mk=mk, np=np)

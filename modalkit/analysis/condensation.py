@@ -1,0 +1,112 @@
+"""Static condensation onto the active DoFs, and the way back.
+
+    K̄ = K_aa − K_ac K_cc⁻¹ K_ca        u_c = −K_cc⁻¹ K_ca u_a
+
+Both come from one Cholesky factorisation with the active DoFs last. Along a chain of n
+beams it loses a factor n⁴ to rounding. So for fine structures K̄ is summed again from the
+strains, which squares that error, and solutions are refined against the strains.
+"""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ..model.arrays import Floats, Mask
+from ..model.errors import ProblemError
+from ..model.problem import Problem, fixed_mask
+from ..model.rigidity import loose_parts
+from ..model.text import point_text
+from .assembly import Singular
+from .band import Band, BandPlan, band_plan
+from .dissection import Dissection
+from .fronts import Fronts
+
+_FINE = 200  # beams across the structure
+_MOST_POLISHED = 5e6  # active DoFs × beams
+_PLANS: WeakKeyDictionary[Problem, BandPlan | Dissection] = WeakKeyDictionary()
+
+
+class Condensation:
+    """K(x), factorised. `matrix` is K̄ (q, q); `loose` marks nodes that x = 0 has cut off."""
+
+    def __init__(self, problem: Problem, x: Floats) -> None:
+        self._structure = problem.structure
+        self.loose = _loose_nodes(problem, x)
+        if self.loose.any():
+            plan = _plan(problem, fixed_mask(problem) | self.loose[:, None])
+        else:
+            plan = _PLANS.get(problem) or _PLANS.setdefault(
+                problem, _plan(problem, fixed_mask(problem))
+            )
+        self._order = plan.order
+        try:
+            self._factor = Band(plan, x) if isinstance(plan, BandPlan) else Fronts(plan, x)
+        except Singular as error:
+            node = point_text(
+                self._structure.nodes[error.args[0] // self._structure.element.node_dofs]
+            )
+            raise ProblemError(
+                f"The node at {node} is held so weakly that rounding hides its stiffness. "
+                "Check the section's units, and raise the smallest values of x or set them to 0."
+            ) from None
+        half = self._factor.half
+        self.matrix: Floats = half + half.T - np.diag(half.diagonal())
+        self._x, self._polish = x, problem.structure.fineness > _FINE
+        if self._polish and len(half) * len(x) < _MOST_POLISHED:
+            root = (self.strains(np.eye(len(half))) * np.sqrt(x)).reshape(len(half), -1)
+            self.matrix = root @ root.T
+
+    def expand(self, active: Floats) -> Floats:
+        """All DoFs (DoFs, k) when the active ones move by `active` (q, k) and the rest follow."""
+        u = np.zeros((len(self._order), active.shape[1]))
+        u[-len(active) :] = active
+        return self._substitute_back(u)
+
+    def solve(self, forces: Floats) -> Floats:
+        """K⁻¹f for `forces` (DoFs, k)."""
+        u, strain = self._solve(forces), self._structure.strain_matrix
+        for _ in range(3 * self._polish):
+            stresses = np.tile(self._x, self._structure.element.strains)[:, None] * (strain @ u)
+            u += self._solve(forces - strain.T @ stresses)
+        return u
+
+    def strains(self, active: Floats) -> Floats:
+        """Bu (k, strains, beams) for the expansion u of each column of `active`."""
+        (q, k), strain = active.shape, self._structure.strain_matrix
+        if q < k:  # it is cheaper to expand each active DoF once
+            flat = active.T @ (strain @ self.expand(np.eye(q))).T
+        else:
+            flat = np.ascontiguousarray((strain @ self.expand(active)).T)
+        return np.reshape(flat, (k, self._structure.element.strains, -1))
+
+    def _solve(self, forces: Floats) -> Floats:
+        u, q = np.ascontiguousarray(forces[self._order]), len(self.matrix)
+        self._factor.forward(u)
+        u[-q:] = np.linalg.solve(self.matrix, u[-q:])
+        return self._substitute_back(u)
+
+    def _substitute_back(self, u: Floats) -> Floats:
+        self._factor.back(u)
+        everywhere = np.zeros((self._structure.dofs, u.shape[1]))
+        everywhere[self._order] = u
+        return everywhere
+
+
+def _plan(problem: Problem, fixed: Mask) -> BandPlan | Dissection:
+    arguments = problem.structure, fixed, problem.active_dofs
+    return band_plan(*arguments) or Dissection(*arguments)
+
+
+def _loose_nodes(problem: Problem, x: Floats) -> Mask:
+    structure = problem.structure
+    loose = np.zeros(len(structure.nodes), bool)
+    if x.all():
+        return loose
+    for part, motion in loose_parts(structure, structure.beams[x > 0], fixed_mask(problem)):
+        for node in np.intersect1d(part, problem.active_nodes):
+            raise ProblemError(
+                f"Without the beams at x = 0, the active node at "
+                f"{point_text(structure.nodes[node])} {motion}. Keep beams that hold it."
+            )
+        loose[part] = True
+    return loose

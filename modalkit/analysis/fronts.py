@@ -1,0 +1,60 @@
+"""K(x), factorised front by front in the order that a `Dissection` lays down."""
+
+import numpy as np
+from scipy.linalg.blas import dgemm, dsyrk, dtrsm
+from scipy.linalg.lapack import dpotrf, dtrttp
+
+from ..model.arrays import Floats
+from .assembly import Singular
+from .dissection import Dissection, Front
+
+# BLAS flags. They are passed by position, since keywords cost as much as a small front.
+_PLAIN = 0
+_LOWER = _RIGHT = _TRANSPOSED = _IN_PLACE = 1
+
+
+class Fronts:
+    """`half` is one triangle of K̄. Vectors have their rows in the order of the plan."""
+
+    def __init__(self, plan: Dissection, x: Floats) -> None:
+        self._factors: list[tuple[Front, Floats, Floats]] = []
+        entries = plan.assembly @ x
+        waiting: list[Floats] = []
+        for front in plan.fronts[:-1]:
+            (c, b), flat = front.shape, _assemble(front, entries, waiting)
+            lower, failed = dpotrf(flat[: c * c].reshape(c, c).T, _LOWER)  # K_cc = L Lᵀ
+            if failed:
+                raise Singular(plan.order[front.own.start + failed - 1])
+            coupling, rest = flat[c * c : c * (c + b)].reshape(c, b).T, flat[c * (c + b) :]
+            if b:  # W = K_bc L⁻ᵀ, and K_bb − W Wᵀ waits for a later front
+                coupling = dtrsm(1.0, lower, coupling, _RIGHT, _LOWER, _TRANSPOSED)
+                rest = dsyrk(-1.0, coupling, 1.0, rest.reshape(b, b).T, _PLAIN, _LOWER, _IN_PLACE)
+                rest = dtrttp(rest, "L")[0]
+            self._factors.append((front, lower, coupling))
+            waiting.append(rest)
+        last = plan.fronts[-1]
+        self.half = _assemble(last, entries, waiting).reshape(last.shape[0], -1)
+
+    def forward(self, u: Floats) -> None:
+        """In place: forces become L⁻¹f on the passive DoFs, and condensed ones on the active."""
+        for front, lower, coupling in self._factors:
+            u[front.own] = dtrsm(1.0, lower, u[front.own], lower=1)
+            u[front.border] -= coupling @ u[front.own]
+
+    def back(self, u: Floats) -> None:
+        """In place: u_c = L⁻ᵀ (u_c − Wᵀ u_b)."""
+        for front, lower, coupling in reversed(self._factors):
+            own, border = u[front.own].T, u.take(front.border, 0).T
+            if border.size:
+                dgemm(-1.0, border, coupling, 1.0, own, _PLAIN, _PLAIN, _IN_PLACE)
+            dtrsm(1.0, lower, own, _RIGHT, _LOWER, _PLAIN, _PLAIN, _IN_PLACE)
+
+
+def _assemble(front: Front, entries: Floats, waiting: list[Floats]) -> Floats:
+    """A front's own entries of K, plus what the fronts before it have left."""
+    c, b = front.shape
+    flat = np.zeros(c * c + (c + b) * b)
+    flat[front.places] = entries[front.entries]
+    for places in front.children:
+        np.add.at(flat, places, waiting.pop())
+    return flat

@@ -1,0 +1,56 @@
+"""Eigenmodes of a stiffness matrix, and how well they span the desired modes."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg.lapack import dgesdd, dsyevd
+
+from ..model.arrays import Floats
+from ..model.checks import finite
+from ..model.errors import ProblemError
+
+
+def eigenpairs(stiffness: Floats) -> tuple[Floats, Floats]:
+    """K̄ χ = λ χ: rising λ (q,) and unit χ (q, q).
+
+    The sign of each χ is fixed, so that pictures and tables do not flip between machines.
+    """
+    values, modes, _ = dsyevd(stiffness)  # numpy's wrapper takes longer than a small matrix
+    size = np.abs(modes)
+    leading = np.argmax(size > 0.6 * size.max(axis=0), axis=0)
+    return values, modes * np.sign(modes[leading, np.arange(len(values))])
+
+
+def complement(modes: Floats) -> Floats:
+    """An orthonormal basis of all that is orthogonal to these columns."""
+    return np.linalg.qr(modes, mode="complete")[0][:, modes.shape[1] :]
+
+
+def smallest_cosine(first: Floats, second: Floats) -> float:
+    """δ = √β₁, with β₁ the least eigenvalue of ΦᵀX XᵀΦ, for orthonormal Φ and X."""
+    return min(float(dgesdd(first.T @ second, compute_uv=0)[1][-1]), 1.0)
+
+
+def similarity(first: ArrayLike, second: ArrayLike) -> float:
+    """The extended cosine similarity δ of the spaces that two sets of columns span.
+
+    It is the cosine of the largest angle between them: 1 if they coincide, and 0 if one holds
+    a direction at right angles to all of the other. The columns need not be orthonormal.
+    """
+    one, other = orthonormal(first, "first"), orthonormal(second, "second")
+    if one.shape != other.shape:
+        raise ProblemError(
+            f"The two sets of modes have shapes {one.shape} and {other.shape}. "
+            "Give both the same number of modes and of DoFs."
+        )
+    return smallest_cosine(one, other)
+
+
+def orthonormal(modes: ArrayLike, place: str) -> Floats:
+    array = finite(modes, place)
+    columns = array[:, None] if array.ndim == 1 else array
+    if columns.ndim != 2 or not columns.size or not columns.any(axis=0).all():
+        raise ProblemError(f"{place} must hold one mode in each column, and none may be zero.")
+    basis, sizes, _ = np.linalg.svd(columns / np.abs(columns).max(axis=0), full_matrices=False)
+    if np.count_nonzero(sizes > 1e-10 * sizes[0]) < columns.shape[1]:
+        raise ProblemError(f"The columns of {place} are linearly dependent. Remove one.")
+    return basis

@@ -1,0 +1,133 @@
+"""The `modalkit` command. This file only parses, so that --help is instant."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from .. import __version__
+
+__all__ = ["main"]
+
+_EXIT_CODES = """exit codes:
+    0  done
+    1  a fault of modalkit or the machine, such as a run of a study that failed
+    2  a mistake in the command or in a file
+    3  done and saved, but no design is sound
+  130  interrupted; what there was is saved"""
+_PROBLEM = "a problem file, a design file, or an example such as rotation_translation"
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command with these arguments, or with the process's, and return its exit code."""
+    parser = _parser()
+    options, others = parser.parse_known_args(arguments)
+    if options.command == "lab":
+        from .lab import lab
+
+        return lab(options.folder.expanduser(), options.copy_only, others)
+    if others:
+        parser.error(f"{options.command} does not know {others[0]}. See its --help.")
+    try:
+        from .commands import perform
+
+        return perform(options)
+    except KeyboardInterrupt:
+        return 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="modalkit",
+        description="Design compliant mechanisms by the modal approach.",
+        epilog=_EXIT_CODES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"modalkit {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="command")
+
+    def command(name: str, purpose: str, more: str = "") -> Any:
+        description = f"{purpose[0].upper()}{purpose[1:]}. {more}"
+        made = commands.add_parser(name, help=purpose, description=description, allow_abbrev=False)
+        if name != "lab":
+            made.add_argument("--json", action="store_true", help="print the result as JSON")
+        return made.add_argument
+
+    add = command(
+        "lab",
+        "open JupyterLab on your own copy of the notebooks",
+        "Other options, such as --no-browser or --port 8890, go to JupyterLab.",
+    )
+    add("--folder", type=Path, default="modalkit-notebooks", help="your copy (%(default)s)")
+    add("--copy-only", action="store_true", help="do not start JupyterLab")
+
+    add = command("new", "write a commented problem file to start from")
+    add("file", nargs="?", default="problem.toml", help="its name (%(default)s)")
+    add("--example", metavar="NAME", help="copy an example, such as printed_gripper")
+
+    add = command("check", "find the faults of a problem, and the mu that makes sense")
+    add("problem", help=_PROBLEM)
+
+    add = command("run", "find a design and save it", "Ctrl-C saves the design as it stands.")
+    _run_options(add, None)
+    add("--start", metavar="DESIGN", help="a design file to go on from")
+
+    add = command("sweep", "run many starts and save the best", "The same command again resumes.")
+    _run_options(add, "+")
+    add("--starts", type=int, default=8, help="for each mu and volume fraction (%(default)s)")
+    add("--refine", type=int, default=0, metavar="ROUNDS", help="of improving the best so far")
+    add("--folder", help="for the runs (one under modalkit-studies/)")
+    add("--workers", type=int, help="local processes (one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="of a Dask cluster to run on")
+
+    add = command("show", "print the figures of a design, a study or a problem")
+    add("file", help="a design file, a study's folder or a problem file")
+    _output_options(add, "a picture (.png, .svg, .pdf), or a design's page to pull on (.html)")
+
+    add = command("export", "finish a design to whole beams, and write the part's files")
+    add("design", help="a design file")
+    add(
+        "-o",
+        "--output",
+        nargs="+",
+        required=True,
+        metavar="FILE",
+        help=".dxf, .svg, .stl, .3mf, .csv, .png or .pdf; .json keeps the finished design",
+    )
+    add("--force", action="store_true", help="replace files that exist")
+    add("--fillet", type=float, metavar="RADIUS", help="of inner corners")
+    add("--holes", type=float, metavar="DIAMETER", help="of mounting holes in the base")
+    add("--min-feature", type=float, metavar="SIZE", help="warn of finer walls and gaps")
+    add("--rounds", type=int, help="more give a better part")
+    add("--seed", type=int, default=0, help="of the search (%(default)s)")
+    add("--check", action="store_true", help="analyse the outline in plane stress")
+    add("--large-motion", action="store_true", help="follow each mode to its usable stroke")
+    add("--quiet", action="store_true", help="show no progress")
+    return parser
+
+
+def _run_options(add: Any, several: str | None) -> None:
+    add("problem", help=_PROBLEM)
+    _output_options(add, "the design file (by default a new one named after the problem)")
+    add("--method", help="gradient (the default) or paper")
+    add(
+        "--mu",
+        type=float,
+        nargs="+",
+        help="values to try"
+        if several
+        else "the limit on the primary stiffnesses, or one per mode",
+    )
+    add("--volume-fraction", type=float, nargs=several, metavar="SHARE", help="from 0 to 1")
+    add("--seed", type=int, help="of the random start (0)")
+    add("--iterations", type=int, help="more steps give a better design")
+    add("--nu", type=float, nargs="+", help="the move limit, or its first and last value")
+    add("--symmetry", help="left-right, top-bottom or both")
+    add("--balance", type=float, help="the least ratio of the primary stiffnesses (0.8)")
+    add("--min-similarity", type=float, metavar="DELTA", help="of a sound design (0.998)")
+    add("--quiet", action="store_true", help="show no progress")
+
+
+def _output_options(add: Any, what: str) -> None:
+    add("-o", "--output", metavar="FILE", help=what)
+    add("--force", action="store_true", help="replace that file if it exists")

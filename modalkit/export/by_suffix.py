@@ -1,0 +1,62 @@
+"""Pictures, films, pages and part files, chosen by the ending of a file's name."""
+
+from os import PathLike
+
+from ..analysis.design import Design
+from ..files.text import as_path, write_bytes
+from ..model.errors import ProblemError
+from ..model.problem import Problem
+from ..parts.part import Part
+from ..studies.study import Study
+
+Thing = Problem | Design | Study | Part
+_PICTURES = (".png", ".svg", ".pdf")
+_KNOWN = {
+    Design: (*_PICTURES, ".gif", ".html"),
+    Part: (".dxf", ".svg", ".stl", ".3mf", ".csv", ".png", ".pdf"),
+}
+_FINE = 200  # dots per inch
+
+
+def export(thing: Thing, path: str | PathLike[str]) -> None:
+    write_bytes(as_path(path), exported(thing, as_path(path).suffix))
+
+
+def checked_suffix(kind: type, suffix: str) -> str:
+    if suffix.lower() not in (known := _KNOWN.get(kind, _PICTURES)):
+        cure = " For a part's files, use make_part or modalkit export." * (
+            kind is Design and suffix.lower() in _KNOWN[Part]
+        )
+        raise ProblemError(
+            f"{suffix!r} files cannot be made. End the name with {', '.join(known)}.{cure}"
+        )
+    return suffix.lower()
+
+
+def exported(thing: Thing, suffix: str) -> bytes:
+    suffix = checked_suffix(type(thing), suffix)
+    if isinstance(thing, Part) and suffix not in (".png", ".pdf"):
+        from .cad import FORMATS
+
+        return FORMATS[suffix](thing)
+    if isinstance(thing, Design) and suffix == ".gif":
+        from ..plots.film import film
+
+        return film(thing)
+    if isinstance(thing, Design) and suffix == ".html":
+        from .page import page
+
+        return page(thing).encode()
+    return _picture(thing, suffix[1:])
+
+
+def _picture(thing: Thing, kind: str) -> bytes:
+    from ..plots import cards, parts
+
+    if isinstance(thing, Problem):
+        return cards.problem_card(thing, kind, _FINE)
+    if isinstance(thing, Study):
+        return cards.study_card(thing, kind, _FINE)
+    if isinstance(thing, Part):
+        return parts.part_card(thing, kind, _FINE)
+    return cards.design_card(thing, kind, _FINE)

@@ -1,0 +1,72 @@
+"""The pictures that objects show when they end a notebook cell. They do not touch pyplot."""
+
+import io
+import textwrap
+import warnings
+
+from matplotlib.figure import Figure
+
+from ..analysis.deformation import Deformation
+from ..analysis.design import Design
+from ..model.problem import Problem
+from ..studies.study import Study
+from . import modes, spectra, structures, studies
+from .style import MUTED, PARASITIC, figure_text, plain, subscript
+
+
+def problem_card(problem: Problem, kind: str = "png", dpi: int = 90) -> bytes:
+    figure = Figure((5.6, 4.4), layout="constrained")
+    structures.problem(problem, figure.subplots())
+    structure = problem.structure
+    caption(
+        figure,
+        f"{len(structure.beams)} beams, {structure.dofs} DoFs, {len(problem.active_dofs)} active, "
+        f"pseudo-mobility {problem.pseudo_mobility}",
+    )
+    return saved(figure, kind, dpi)
+
+
+def design_card(design: Design, kind: str = "png", dpi: int = 90) -> bytes:
+    figure = Figure((9, 3.9), layout="constrained")
+    left, right = figure.subplots(1, 2, width_ratios=(1, 1.15))
+    structures.design(design, left)
+    (spectra.spectrum if design.history else spectra.eigenvalues)(design, right)
+    if design.problem.name:
+        figure.suptitle(plain(design.problem.name))
+    values = design.eigenvalues[: design.problem.pseudo_mobility + 1]
+    text = ",  ".join(f"λ{subscript(n)} = {figure_text(v)}" for n, v in enumerate(values, 1))
+    text += f" {design.problem.units.stiffness},  volume fraction {design.volume_fraction:.2f}."
+    if design.sound:
+        caption(figure, text + "  Sound.")
+    else:
+        caption(figure, f"{text}  Not sound: {'; '.join(design.shortfalls)}.", PARASITIC)
+    return saved(figure, kind, dpi)
+
+
+def deformation_card(deformation: Deformation) -> bytes:
+    figure = Figure((5.6, 4.2), layout="constrained")
+    modes.deformed(deformation, figure.subplots())
+    return saved(figure)
+
+
+def study_card(study: Study, kind: str = "png", dpi: int = 90) -> bytes:
+    figure = Figure((10, 3.7), layout="constrained")
+    first, second, third = figure.subplots(1, 3)
+    studies.gallery(study, [first])
+    studies.selectivity_by_mu(study, second)
+    studies.selectivity_by_similarity(study, third)
+    caption(figure, repr(study)[1:-1])
+    return saved(figure, kind, dpi)
+
+
+def caption(figure: Figure, text: str, colour: str = MUTED) -> None:
+    lines = textwrap.wrap(text, int(14 * figure.get_figwidth()), max_lines=8)
+    figure.supxlabel("\n".join(map(plain, lines)), fontsize="small", color=colour)
+
+
+def saved(figure: Figure, kind: str = "png", dpi: int = 90) -> bytes:
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
+        figure.savefig(buffer, format=kind, dpi=dpi)
+    return buffer.getvalue()

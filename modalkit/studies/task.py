@@ -1,0 +1,92 @@
+"""One unit of a study's work. It travels as text, so any executor can carry it."""
+
+import hashlib
+import json
+import time
+import warnings
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from .. import __version__
+from ..analysis.design import Design
+from ..analysis.threads import one_thread
+from ..files.design_file import design_text
+from ..files.problem_file import problem_from_tables
+from ..model.arrays import Floats, norms
+from ..model.errors import ProblemWarning
+from ..model.problem import Problem
+from ..synthesis.stepper import Stepper
+
+_HOPS = 8  # disturbances in one task of refinement
+_SHORTER = 4  # a hop takes this many times fewer steps than a run from a random start
+
+
+@dataclass(frozen=True)
+class Task:
+    """In round 0 it is one run. Later it disturbs and re-optimises `settings["start"]`."""
+
+    problem: str
+    settings: dict[str, Any]
+    round: int
+
+    @property
+    def file_name(self) -> str:
+        """The same work has the same name, which is how a study resumes."""
+        text = json.dumps([__version__, self.problem, self.settings], sort_keys=True)
+        return f"run-{self.round:03d}-{hashlib.sha256(text.encode()).hexdigest()[:16]}.json"
+
+
+def perform(task: Task) -> str:
+    """The text of the resulting design file."""
+    began, problem = time.perf_counter(), _problem(task.problem)
+    with one_thread():
+        design = (_refine if task.round else _finish)(problem, task.settings)
+        note = {"round": task.round, "seconds": time.perf_counter() - began}
+        return design_text(design, run=note)
+
+
+@lru_cache(maxsize=2)
+def _problem(text: str) -> Problem:
+    with warnings.catch_warnings(action="ignore", category=ProblemWarning):
+        return problem_from_tables(json.loads(text), None)
+
+
+def _finish(problem: Problem, settings: dict[str, Any]) -> Design:
+    with warnings.catch_warnings(action="ignore", category=ProblemWarning):  # sweep has warned
+        stepper = Stepper(problem, **settings)
+    while not stepper.done:  # `run` would take Ctrl-C for the end of this one run
+        stepper.step()
+    return stepper.design
+
+
+def _refine(problem: Problem, settings: dict[str, Any]) -> Design:
+    """Basin hopping: go on from a result only if it is sound and better."""
+    random, x = np.random.default_rng(settings["seed"]), np.array(settings["start"])
+    record = Design(problem, x, settings=settings)
+    hop = settings | {"iterations": max(settings["iterations"] // _SHORTER, 1)}
+    results = []
+    for _ in range(_HOPS):
+        results.append(_finish(problem, hop | {"start": _disturbed(problem, record.x, random)}))
+        record = max(record, results[-1], key=_score)
+    return max(results, key=_score)
+
+
+def _score(design: Design) -> tuple[bool, float]:
+    return design.sound, design.selectivity if design.sound else design.similarity
+
+
+def _disturbed(problem: Problem, x: Floats, random: np.random.Generator) -> Floats:
+    kind, noise = random.integers(4), random.random(len(x))
+    if kind == 0:  # every vanished beam comes back, thin
+        return np.maximum(x, random.uniform(0.01, 0.3)) * (1 - 0.3 * noise)
+    if kind == 1:  # a scattering of beams starts again
+        return np.where(
+            random.random(len(x)) < random.uniform(0.02, 0.2), noise, np.maximum(x, 1e-3)
+        )
+    middles = problem.structure.ends.mean(axis=1)  # a round patch starts again
+    distance = norms(middles - middles[random.integers(len(x))])
+    patch = distance <= np.quantile(distance, random.uniform(0.03, 0.35))
+    return np.where(patch, 0.05 + 0.45 * noise, np.maximum(x, 0.02 * (kind == 3)))

@@ -1,0 +1,93 @@
+"""Small ipywidgets in the panels' style."""
+
+import html
+import math
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as w
+
+from ..model.checks import shaped
+from ..model.errors import ProblemError
+from ..model.text import shown
+
+
+def styled(widget: w.DOMWidget, *classes: str) -> w.DOMWidget:
+    for name in classes:
+        widget.add_class(name)
+    return widget
+
+
+def row(*parts: w.Widget, kind: str = "") -> w.HBox:
+    return styled(w.HBox(parts), "mk-row", *[kind] * bool(kind))
+
+
+def title(text: str) -> w.HTML:
+    return styled(w.HTML(html.escape(text)), "mk-title")
+
+
+def button(name: str, tooltip: str, action: Callable[[], Any], primary: bool = False) -> w.Button:
+    made = w.Button(description=name, tooltip=tooltip)
+    made.on_click(lambda _: action())
+    return styled(made, "mk-button", *["mk-primary"] * primary)
+
+
+def checkbox(name: str, tooltip: str, value: bool) -> w.Checkbox:
+    made = w.Checkbox(value=value, description=name, tooltip=tooltip, indent=False)
+    return styled(made, "mk-option")
+
+
+def control(kind: Any, name: str, tooltip: str, look: str, **options: Any) -> Any:
+    """`look` is "slider" or "field", which share the width of a row, or "option"."""
+    return styled(kind(description=name, tooltip=tooltip, **options), f"mk-{look}")
+
+
+def log_slider(name: str, tooltip: str, value: float, low: float, high: float) -> w.FloatLogSlider:
+    digits = ".2g" if high <= 1 else ".0f" if low >= 10 and high <= 1e7 else ".3g"
+    span = {"min": math.log10(low), "max": math.log10(high), "step": None}  # or typed values snap
+    return control(
+        w.FloatLogSlider, name, tooltip, "slider", value=value, readout_format=digits, **span
+    )
+
+
+def echo(widget: w.Widget, **values: Any) -> None:
+    """Show values without taking them for the user's input. See `on_input`."""
+    widget._echoing = True
+    if isinstance(values.get("value"), float):
+        widget._echoes = [*getattr(widget, "_echoes", ())[-9:], values["value"]]
+    try:
+        with widget.hold_sync():
+            for key, value in values.items():
+                setattr(widget, key, value)
+    finally:
+        widget._echoing = False
+
+
+def on_input(widget: w.Widget, action: Callable[[Any], Any]) -> None:
+    """A slider sends each value that it is given back, rounded a little. That is no input."""
+
+    def changed(change: Any) -> None:
+        known = [change.old, *getattr(widget, "_echoes", ())]
+        returned = isinstance(change.new, float) and any(math.isclose(change.new, v) for v in known)
+        if not returned and not getattr(widget, "_echoing", False):
+            action(change.new)
+
+    widget.observe(changed, "value")
+
+
+def typed_numbers(text: str, place: str) -> list[float]:
+    """Numbers with spaces between them. "1,5" could be one or two, so it is refused."""
+    try:
+        values = [float(word) for word in text.replace(", ", " ").replace(";", " ").split()]
+    except ValueError:
+        raise ProblemError(
+            f"{place}: {shown(text)} is no number. Write it like 1.5 or 2e3, "
+            "with spaces between several."
+        ) from None
+    return shaped(values, (-1,), place, "a number").tolist()  # type: ignore[no-any-return]
+
+
+def typed_value(text: str, place: str) -> float | list[float]:
+    """One number as itself, and several as a list."""
+    values = typed_numbers(text, place)
+    return values[0] if len(values) == 1 else values
