@@ -81,8 +81,9 @@ def nodal_forces(problem: Problem, forces: Mapping[Any, ArrayLike], loose: Mask)
             raise ProblemError(f"{place} must be (fx, fy) or (fx, fy, moment), not {shown(force)}.")
         loads[node, : len(load)] += load
         if (blocked := np.flatnonzero(fixed[node] & (loads[node] != 0))).size:
+            direction = problem.structure.element.directions[blocked[0]]
             raise ProblemError(
-                f"{place} acts in {problem.structure.element.directions[blocked[0]]}, which a support fixes there, "
+                f"{place} acts in {direction}, which a support fixes there, "
                 "so it would move nothing. Load a free node or direction."
             )
         if loose[node] and load.any():

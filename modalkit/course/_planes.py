@@ -37,7 +37,7 @@ class _Planes(Panel):
         )
         self._tilt = control(w.IntSlider, "Tilt (°)", "Of the plane", "slider", value=20, max=90)
         self._drawing, self._facts = styled(w.HTML(), "mk-left"), w.HTML()
-        self._lay_out(
+        self.lay_out(
             row(self._drawing, styled(w.VBox([self._spin, self._tilt, self._facts]), "mk-side"))
         )
         for slider in (self._spin, self._tilt):

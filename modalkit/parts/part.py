@@ -131,7 +131,7 @@ class Part:
         """See `modalkit.large_motion`. By default it goes to the usable stroke, if that is less
         than a tenth of the structure's size."""
         number = mode_number(self.design.problem, mode)
-        stroke = self._default_stroke(number) if stroke is None else stroke
+        stroke = self.default_stroke(number) if stroke is None else stroke
         return large_motion(self.fused, number, stroke, steps=steps)
 
     def check_shape(self, *, fineness: float = 1.5, poisson: float = 0.3) -> ShapeCheck:
@@ -162,7 +162,7 @@ class Part:
     def _repr_png_(self) -> bytes:
         return door.part_card(self)
 
-    def _default_stroke(self, mode: int) -> float:
+    def default_stroke(self, mode: int) -> float:
         problem = self.design.problem
         turns_only = not problem.structure.element.is_translation(problem.active_dofs).any()
         longest = _LONGEST_STROKE * (1 if turns_only else problem.structure.size)

@@ -75,7 +75,7 @@ class EditorPanel(Panel):
         self._fields = Fields(self._typed, self._add_mode, self._pick_mode, self._remove_mode)
         actions = row(self._undo, self._redo, clear, self._run, kind="mk-tight")
         actions.layout.margin = "0 0 0 auto"
-        self._lay_out(
+        self.lay_out(
             row(self._tool, self._way, actions, kind="mk-tight"),
             row(styled(self._canvas, "mk-left"), self._fields.widget, kind="mk-top"),
         )

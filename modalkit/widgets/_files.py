@@ -61,7 +61,7 @@ class FilePanel(Panel):
         }
         self._transfer.layout.margin = "0 0 0 auto"
         label = styled(w.HTML("Download&nbsp;"), "mk-note")
-        self._lay_out(
+        self.lay_out(
             styled(row(label, *self._buttons.values(), self._transfer, kind="mk-tight"), "mk-files")
         )
 

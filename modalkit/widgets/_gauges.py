@@ -16,7 +16,7 @@ class GaugePanel(Panel):
 
     def __init__(self, design: Design) -> None:
         self._design, self._dials = instance(design, Design, "design", "a Design"), w.HTML()
-        self._lay_out(self._dials)
+        self.lay_out(self._dials)
         self._show()
 
     @property

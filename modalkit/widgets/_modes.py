@@ -57,7 +57,7 @@ class ModePanel(Panel):
         self._facts = w.HTML()
         mix = w.HTML(marked("note", "Mix the kinematic modes"))
         side = [self._kind, self._number, amplitude, animate, mix, *self._weights, self._facts]
-        self._lay_out(
+        self.lay_out(
             row(styled(self._canvas, "mk-left"), styled(w.VBox(side), "mk-side"), kind="mk-top")
         )
         on_input(amplitude, lambda value: setattr(self._canvas, "amplitude", value))

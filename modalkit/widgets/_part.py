@@ -98,7 +98,7 @@ class PartPanel(Panel):
             row(*self._actions[2:], self._transfer, kind="mk-tight"),
         ]
         right = styled(w.VBox(side, layout={"flex": "0 1 400px"}), "mk-side")
-        self._lay_out(row(styled(self._canvas, "mk-left"), right, kind="mk-top"), self._chart)
+        self.lay_out(row(styled(self._canvas, "mk-left"), right, kind="mk-top"), self._chart)
         on_input(self._view, lambda _: self._draw())
         on_input(self._mode, lambda _: self._move(new_mode=True))
         on_input(self._stroke, lambda _: self._move(new_mode=False))
@@ -177,7 +177,7 @@ class PartPanel(Panel):
 
     def _fit_stroke(self) -> None:
         if self._part:
-            usable = self._part._default_stroke(self._mode.value)
+            usable = self._part.default_stroke(self._mode.value)
             echo(self._stroke, min=-1.5 * usable, max=1.5 * usable, value=usable)
 
     @guarded

@@ -39,7 +39,7 @@ class PullPanel(Panel):
         self._restore = button("Restore beams", "Put back every removed beam", self._restore_all)
         side = styled(w.VBox([self._figures, self._restore]), "mk-side")
         side.layout.flex = "0 1 370px"
-        self._lay_out(row(styled(self._canvas, "mk-left"), side, kind="mk-top"))
+        self.lay_out(row(styled(self._canvas, "mk-left"), side, kind="mk-top"))
         self._show_figures()
 
     @property

@@ -73,7 +73,7 @@ class StudyPanel(Panel):
         self._sides = [_Side(problem, name, self._choose) for name in "AB"]
         self._work_on = button("Work on A", "Open design A in the other tabs", self._hand_over)
         self._work_on.layout.display = "none"
-        self._lay_out(
+        self.lay_out(
             row(
                 self._mu,
                 self._volume,

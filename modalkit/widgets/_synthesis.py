@@ -70,7 +70,7 @@ class SynthesisPanel(Panel):
         buttons = row(self._run, self._pause, self._step, self._reset, kind="mk-tight")
         left = styled(w.VBox([row(title(problem.name), buttons), self._canvas]), "mk-left")
         left.layout.overflow = "hidden"
-        self._lay_out(row(left, figures), *controls.rows)
+        self.lay_out(row(left, figures), *controls.rows)
 
         on_input(controls.mu, self._set_mu)
         on_input(controls.volume, lambda value: self._retarget("volume_fraction", value))

@@ -58,7 +58,7 @@ class Panel:
     _box: w.VBox
     _status: w.HTML
 
-    def _lay_out(self, *rows: w.Widget) -> None:
+    def lay_out(self, *rows: w.Widget) -> None:
         """The last step of making a panel."""
         self._status = styled(w.HTML(), "mk-status")
         sheet = styled(w.HTML(f"<style>{STYLE}</style>"), "mk-hidden")

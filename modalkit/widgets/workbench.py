@@ -43,7 +43,7 @@ class Workbench(Panel):
         self._files = files = FilePanel(first.design)
         files._source, files._problem_text = lambda: self.design, self._problem_text
         files._on_upload = self._open
-        self._lay_out(self._tabs, *self._pages.values(), files.widget)
+        self.lay_out(self._tabs, *self._pages.values(), files.widget)
         self._install(first)
         on_input(self._tabs, lambda _: self._show())
         self._show()
