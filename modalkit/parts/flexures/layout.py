@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+
+from ...model.arrays import Floats, Ints, Mask
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -17,27 +18,31 @@ class Layout:
     bodies      (k,), True for a stiff body, and False for a leaf: two necks and a wider middle
     supported   (n,), True where a joint lies on a support
     active      the joint at each of the problem's `active_nodes`, in their order
+    necks       (k, 2) or None: a first guess at the length of the neck at each end of each leaf.
+                0 makes an end rigid.
     symmetries  maps p ↦ A p + b, each as [A | b] (2, 3), that take the problem and the layout to
                 themselves. Generators are enough.
     """
 
-    nodes: NDArray[np.float64]
-    members: NDArray[np.intp]
-    bodies: NDArray[np.bool_]
-    supported: NDArray[np.bool_]
-    active: NDArray[np.intp]
-    symmetries: tuple[NDArray[np.float64], ...] = ()
+    nodes: Floats
+    members: Ints
+    bodies: Mask
+    supported: Mask
+    active: Ints
+    necks: Floats | None = None
+    symmetries: tuple[Floats, ...] = ()
 
     def replace(self, **changes: Any) -> "Layout":
         return dataclasses.replace(self, **changes)
 
-    def keeping(self, members: NDArray[np.bool_]) -> "Layout":
+    def keeping(self, members: Mask) -> "Layout":
         """Only these members, and only the joints that they or the active nodes need."""
         used = np.union1d(self.members[members], self.active)
         return self.replace(
             nodes=self.nodes[used],
             members=np.searchsorted(used, self.members[members]),
             bodies=self.bodies[members],
+            necks=None if self.necks is None else self.necks[members],
             supported=self.supported[used],
             active=np.searchsorted(used, self.active),
         )
