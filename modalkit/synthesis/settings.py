@@ -14,7 +14,7 @@ from ..model.errors import ProblemError
 from ..model.problem import Problem, mu_per_mode
 from ..model.text import shown
 from .mu import sensible_mu
-from .variables import MIRRORS
+from .symmetry import SYMMETRIES
 
 _VOLUME_FRACTION = 0.6
 _COMMON: dict[str, Any] = {
@@ -82,7 +82,9 @@ def checked(problem: Problem, settings: Any) -> dict[str, Any]:
         "iterations": lambda value, place: whole(value, place, 1),
         "seed": lambda value, place: whole(value, place, 0),
         "start": lambda value, _: None if value is None else _start(value, problem),
-        "symmetry": lambda value, place: None if value is None else choice(value, MIRRORS, place),
+        "symmetry": lambda value, place: (
+            None if value is None else choice(value, SYMMETRIES, place)
+        ),
         "balance": lambda value, place: _share(value, place, 0.99),
         "min_similarity": lambda value, place: _share(value, place, 1),
         "stabilizing_modes": lambda value, place: whole(0 if value is False else value, place, 0),

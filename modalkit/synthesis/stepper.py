@@ -45,7 +45,7 @@ class Stepper:
     def __init__(self, problem: Problem, **settings: Any) -> None:
         self._problem, self._settings = problem, resolve(problem, settings)
         self._mu = mu_per_mode(self.mu, problem)
-        self._variables = variables = Variables(problem, self._settings["symmetry"])
+        self._variables = variables = Variables(problem, self._settings["symmetry"], self.mu)
         self._note = chosen_mu_note(problem, settings.get("mu"))
         if doubt := doubt_on(self.mu, problem):
             warn(doubt)
