@@ -1,0 +1,98 @@
+"""The sizes of a layout's members, and a first guess at them.
+
+From each end inwards, a leaf has a wide stub and a neck, and between the necks lies its middle.
+The stub is the length that its joint swallows. It reaches so far that the neck stands clear.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...model.arrays import Floats, Mask, norms
+from .layout import Layout
+from .site import Site, as_complex
+
+# In units of the least width.
+SHORTEST_NECK = 4.0
+SHORTEST_PIECE = 1.0  # of a middle, of a body, and of a stub that moves
+SHORTEST_FOOT = 0.25  # a stub on a support
+NARROWEST_HUB = 3.0  # so that a neck's fillets fit on it
+GAP = 1.0  # between members at rest
+SHOULDER = 0.5 + GAP  # this much of a neck belongs to its joint, and may lie nearer than the gap
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sizes:
+    """For k members and n joints. A body has only a width.
+
+    stubs, necks  (k, 2), the lengths at each end
+    neck_widths   (k, 2)
+    widths        (k,), of a leaf's middle or of a body
+    hubs          (n,), the width of the stubs at each joint
+    """
+
+    stubs: Floats
+    necks: Floats
+    neck_widths: Floats
+    widths: Floats
+    hubs: Floats
+
+    def keeping(self, layout: Layout, members: Mask) -> "Sizes":
+        """The sizes of `layout.keeping(members)`."""
+        return Sizes(
+            stubs=self.stubs[members],
+            necks=self.necks[members],
+            neck_widths=self.neck_widths[members],
+            widths=self.widths[members],
+            hubs=self.hubs[np.union1d(layout.members[members], layout.active)],
+        )
+
+
+def member_lengths(layout: Layout) -> Floats:
+    return norms(np.diff(layout.nodes[layout.members], axis=1)[:, 0])
+
+
+def first_sizes(site: Site, layout: Layout) -> Sizes:
+    """Thin necks, as long as the layout proposes, and nearly full middles."""
+    width, widest = site.width, site.max_width
+    massive = layout.supported.copy()
+    rigid = np.zeros(layout.members.shape, bool) if layout.necks is None else layout.necks == 0
+    massive[layout.members[rigid | layout.bodies[:, None]]] = True
+    hubs = np.where(massive, widest, min(widest, NARROWEST_HUB * width))
+
+    lengths = member_lengths(layout)[:, None]
+    shortest = width * np.where(layout.supported[layout.members], SHORTEST_FOOT, SHORTEST_PIECE)
+    stubs = np.minimum(np.maximum(_swallowed(site, layout, hubs), shortest), 0.3 * lengths)
+    free = lengths - stubs.sum(axis=1, keepdims=True)
+    necks = np.tile(0.15 * free, 2) if layout.necks is None else layout.necks
+    necks = np.maximum(necks, SHORTEST_NECK * width)
+    necks *= np.minimum(0.9 * free / necks.sum(axis=1, keepdims=True), 1)
+    return Sizes(
+        stubs=stubs,
+        necks=necks,
+        neck_widths=np.where(rigid, 0.7 * widest, width).clip(width),
+        widths=np.where(layout.bodies, widest, max(0.7 * widest, width)),
+        hubs=hubs,
+    )
+
+
+def _swallowed(site: Site, layout: Layout, hubs: Floats) -> Floats:
+    """(k, 2): how far a neck must start from its joint to clear the others there, and the base."""
+    joints = layout.members.ravel()
+    outwards = layout.nodes[layout.members[:, ::-1].ravel()] - layout.nodes[joints]
+    heading = as_complex(outwards)
+    between = np.abs(np.angle(heading[:, None] / heading))
+    sine = np.sin(np.clip(between, 0.05, np.pi / 2))
+    radius = np.where(np.repeat(layout.bodies, 2), site.max_width, hubs[joints]) / 2
+    shoulder = SHOULDER * site.width
+    neighbours = (joints[:, None] == joints) & ~np.eye(len(joints), dtype=bool)
+    reach = np.where(neighbours, (radius + shoulder) / sine, 0).max(axis=1)
+
+    for start, end in site.obstacles(layout)[0]:
+        along = (as_complex(layout.nodes[joints]) - start) / (end - start)
+        on_line = (np.abs(along.imag * abs(end - start)) < site.width) & (
+            np.abs(along.real - 0.5) < 0.5 + 1e-6
+        )
+        sine = np.maximum(np.abs(np.sin(np.angle(heading / (end - start)))), 0.2)
+        reach = np.where(on_line, np.maximum(reach, shoulder / sine), reach)
+    return np.asarray(reach.reshape(-1, 2) - shoulder + 0.1 * site.width)
