@@ -11,7 +11,8 @@ from ..model.checks import instance, shaped, whole
 from ..model.errors import ProblemError
 from ..synthesis.settings import checked
 from .problem_file import problem_from_tables, problem_tables
-from .text import as_path, read_text, write_text
+from .saving import write_text
+from .text import as_path, read_text
 
 FORMAT, VERSION = "modalkit design", 1
 _FIGURES = ("selectivity", "similarity", "volume", "nu", "volume_limit")
@@ -52,6 +53,11 @@ def design_text(design: Design, history: bool = True, run: dict[str, Any] | None
         "x": design.x.tolist(),
         "history": columns if steps else None,
     }
+    return json_text(content)
+
+
+def json_text(content: dict[str, Any]) -> str:
+    """Compact JSON, with one line for each key at the top."""
     lines = (
         f'"{key}": {json.dumps(value, separators=(",", ":"))}' for key, value in content.items()
     )

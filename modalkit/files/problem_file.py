@@ -10,7 +10,7 @@ import numpy as np
 
 from ..model.checks import choice, instance
 from ..model.errors import ProblemError, warn
-from ..model.geometry import Frame, Grid
+from ..model.geometry import MOST_BEAMS, Frame, Grid
 from ..model.modes import Mode
 from ..model.problem import Problem
 from ..model.properties import Material, Section, Units
@@ -18,7 +18,8 @@ from ..model.selection import Active, Support
 from ..model.text import squeezed
 from . import toml
 from .linked import linked_frame, mode_table
-from .text import GUESSED, as_path, read_and_encoding, write_text
+from .saving import write_text
+from .text import as_path, read_document
 
 _SINGLE = {"units": Units, "material": Material, "section": Section, "grid": Grid, "frame": Frame}
 _REPEATED = {
@@ -27,6 +28,7 @@ _REPEATED = {
     "mode": ("modes", Mode),
 }
 _BOXES = {"void": "voids", "solid": "solids"}
+_SHAPES = ("box", "polygon", "circle")
 _TARGETS = ("mu", "volume_fraction")
 _HOMES = {"name": "at the top of the file", "youngsmodulus": "under [material]"}
 _HOMES |= dict.fromkeys(("mu", "volumefraction"), "under [target]")
@@ -35,15 +37,19 @@ _HOMES |= dict.fromkeys(("mu", "volumefraction"), "under [target]")
 def load_problem(path: str | PathLike[str]) -> Problem:
     """Read a problem file (TOML)."""
     file = as_path(path)
-    text, encoding = read_and_encoding(file)
+    document = read_document(file)
+    document.require_text("a problem file", "Give a TOML file.")
+    text = document.text
     if text.lstrip().startswith("{"):
         raise ProblemError(f"{file.name} is JSON, not a problem file. Open it as a design.")
     try:
-        problem = problem_from_tables(toml.parse(text), file.parent)
+        problem = problem_from_tables(
+            toml.parse(text, {"beams": MOST_BEAMS}, document.is_guessed), file.parent
+        )
     except ProblemError as error:
         raise ProblemError(f"{file.name}: {error}") from None
     for name in (problem.name, *problem.mode_names, problem.units.stiffness):
-        if encoding == GUESSED and not name.isascii():
+        if document.is_guessed and not name.isascii():
             warn(
                 f"{file.name} does not say how its letters are encoded, and Windows-1252 gives "
                 f"{name!r}. If that is wrong, save the file as UTF-8."
@@ -61,7 +67,7 @@ def problem_text(problem: Problem) -> str:
 
 def problem_from_tables(tables: Any, folder: Path | None) -> Problem:
     """`folder` is where CSV files are looked for; without one, no other file is opened."""
-    known = ["name", *_SINGLE, *_BOXES, *_REPEATED, "target"]
+    known = ["name", *_SINGLE, *_BOXES, *_REPEATED, "target", "outline", "base"]
     tables = _keys(tables, known, ["material", "section"], "the problem")
     if ("grid" in tables) == ("frame" in tables):
         raise ProblemError("Give either a [grid] or a [frame] table, and not both.")
@@ -71,7 +77,12 @@ def problem_from_tables(tables: Any, folder: Path | None) -> Problem:
             name = "geometry" if kind in (Grid, Frame) else key
             arguments[name] = _build(kind, tables[key], f"[{key}]")
     for key, name in _BOXES.items():
-        arguments[name] = [_keys(t, ["box"], ["box"], at)["box"] for t, at in _each(tables, key)]
+        regions = [_keys(t, _SHAPES, [], at) for t, at in _each(tables, key)]
+        arguments[name] = [r["box"] if list(r) == ["box"] else r for r in regions]
+    if "outline" in tables:
+        arguments["outline"] = _keys(tables["outline"], _SHAPES, [], "[outline]")
+    if "base" in tables:
+        arguments["bases"] = [_keys(t, _SHAPES, [], at) for t, at in _each(tables, "base")]
     for key, (name, kind) in _REPEATED.items():
         arguments[name] = [_build(kind, table, at) for table, at in _each(tables, key)]
     for number, mode in enumerate(arguments["modes"]):
@@ -91,8 +102,16 @@ def problem_tables(problem: Problem) -> dict[str, Any]:
     tables |= {
         key: _plain(vars(p)) for key, kind in _SINGLE.items() for p in parts if isinstance(p, kind)
     }
-    for key, name in _BOXES.items():
-        tables[key] = [_plain({"box": box}) for box in getattr(problem, name)]
+    if tables["material"].get("poisson") == 0.3:
+        del tables["material"]["poisson"]
+    if regions := getattr(problem, "regions", None):
+        if regions.outline:
+            tables["outline"] = _plain(regions.outline.table())
+        for key, name in (_BOXES | {"base": "bases"} if regions.bases else _BOXES).items():
+            tables[key] = [_plain(region.table()) for region in getattr(regions, name)]
+    else:
+        for key, name in _BOXES.items():
+            tables[key] = [_plain({"box": box}) for box in getattr(problem, name)]
     for key, (name, _) in _REPEATED.items():
         tables[key] = [_plain(vars(item)) for item in getattr(problem, name)]
     tables["target"] = _plain({key: getattr(problem, key) for key in _TARGETS})

@@ -1,17 +1,75 @@
-"""Reading and writing files: the one place that meets encodings and the disk."""
+"""Reading files: the one place that meets encodings."""
 
 import codecs
 import os
-import shutil
-import uuid
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from os import PathLike
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from ..model.errors import ProblemError
 from ..model.text import printable, shown
+from .kinds import IN_WORDS, format_of
+from .limits import LARGEST_FILE as LARGEST_FILE
+from .saving import check_writable as check_writable
+from .saving import write_bytes as write_bytes
+from .saving import write_text as write_text
 
-LARGEST_FILE = 50_000_000  # bytes
-GUESSED = "cp1252"
+Folder = Path | Mapping[str, bytes]  # on the disk, or uploaded files by name
+_GUESS = "cp1252"
+
+
+@dataclass(frozen=True)
+class Document:
+    """The name and the bytes of a file, read from the disk or uploaded."""
+
+    name: str
+    data: bytes
+
+    def __post_init__(self) -> None:
+        if len(self.data) > LARGEST_FILE:
+            raise _too_large(self.name)
+
+    @property
+    def suffix(self) -> str:
+        return PurePosixPath(self.name).suffix.lower()
+
+    @property
+    def text(self) -> str:
+        """In any Unicode encoding, or else in Windows' western code page. Lines end with \\n."""
+        return self._decoded[0]
+
+    @property
+    def is_guessed(self) -> bool:
+        """Whether letters beyond ASCII may be wrong, since the text is not Unicode."""
+        return self._decoded[1] == _GUESS
+
+    def fault(self, words: str, line: int | None = None) -> ProblemError:
+        """`words` go on from the name of the file, or from the line."""
+        place = printable(self.name) + (f", line {line}" if line else "")
+        return ProblemError(f"{place} {words}", file=self.name, line=line)
+
+    def require_text(self, wanted: str, cure: str) -> None:
+        """Refuse a picture, a mesh or the like in place of `wanted`, such as "a table"."""
+        kind = format_of(self.data)
+        if kind == "office":
+            cure = "Save it as CSV or plain text."
+        if kind:
+            raise self.fault(f"is {IN_WORDS[kind]}, not {wanted}. {cure}")
+
+    @cached_property
+    def _decoded(self) -> tuple[str, str]:
+        encoding = _encoding(self.data)
+        try:
+            text = self.data.decode(encoding)
+        except UnicodeError:
+            text = self.data.decode(_GUESS, "replace") if encoding == "utf-8" else "\0"
+            encoding = _GUESS
+        if "\0" in text:
+            raise self.fault("is not text in a known encoding. Save it as UTF-8.")
+        text = text.lstrip("\ufeff").removeprefix("ï»¿").removesuffix("\x1a")
+        return text.replace("\r\n", "\n").replace("\r", "\n"), encoding
 
 
 def as_path(path: str | PathLike[str]) -> Path:
@@ -20,35 +78,44 @@ def as_path(path: str | PathLike[str]) -> Path:
     return Path(os.path.expanduser(path))  # noqa: PTH111  (pathlib's fails on "~nobody")
 
 
-def read_text(path: Path) -> str:
-    return read_and_encoding(path)[0]
-
-
-def read_and_encoding(path: Path) -> tuple[str, str]:
-    """Any Unicode encoding, or else Windows' western code page, which is a guess."""
-    name = printable(str(path))
+def read_document(path: Path) -> Document:
     try:
         with path.open("rb") as file:
             too_large = os.fstat(file.fileno()).st_size > LARGEST_FILE
-            data = b"" if too_large else file.read(LARGEST_FILE + 1)
+            data = b"" if too_large else file.read(LARGEST_FILE + 1)  # a pipe has no size
     except (OSError, ValueError) as error:
-        raise ProblemError(f"{name} cannot be read: {_cause(error)}. Check the path.") from None
-    if too_large or len(data) > LARGEST_FILE:
-        raise ProblemError(
-            f"{name} is larger than the limit of {LARGEST_FILE // 10**6} MB. Give a smaller file."
-        )
-    if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
-        raise ProblemError(f"{name} is a workbook or a document. Save it as CSV or plain text.")
-    encoding = _encoding(data)
-    try:
-        text = data.decode(encoding)
-    except UnicodeError:
-        text = data.decode(GUESSED, "replace") if encoding == "utf-8" else "\0"
-        encoding = GUESSED
-    if "\0" in text:
-        raise ProblemError(f"{name} is not text in a known encoding. Save it as UTF-8.")
-    text = text.lstrip("\ufeff").removeprefix("ï»¿").removesuffix("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n"), encoding
+        cause = getattr(error, "strerror", None) or "that is no name of a file"
+        words = f"{printable(str(path)[:500])} cannot be read: {cause}. Check the path."
+        raise ProblemError(words, file=path.name) from None
+    if too_large:
+        raise _too_large(path.name)
+    return Document(path.name, data)
+
+
+def read_text(path: Path) -> str:
+    document = read_document(path)
+    document.require_text("text", "Give another file.")
+    return document.text
+
+
+def linked_document(folder: Folder | None, name: object, place: str) -> Document:
+    """A file that a problem file names. Uploads have no folders, so only their names count."""
+    if not isinstance(name, str) or not name.strip():
+        raise ProblemError(f"{place} must be the name of a file, not {shown(name)}.")
+    if folder is None:
+        raise ProblemError(f"{place} names the file {shown(name)}. Write its numbers here.")
+    if any(escape in name.strip() for escape in "\b\t\n\f\r"):
+        raise ProblemError(f"{place} is {shown(name)}. Write paths with / in place of \\.")
+    path = PurePosixPath(name.strip().replace("\\", "/"))
+    if isinstance(folder, Path):
+        return read_document(folder / path)
+    for uploaded in sorted(folder, key=lambda uploaded: uploaded != path.name):
+        if uploaded.lower() == path.name.lower():
+            return Document(uploaded, folder[uploaded])
+    raise ProblemError(
+        f"{printable(path.name)} cannot be read. Upload it together with the problem file.",
+        file=path.name,
+    )
 
 
 def _encoding(data: bytes) -> str:
@@ -56,55 +123,15 @@ def _encoding(data: bytes) -> str:
         return "utf-32"
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
-    return "utf-16-le" if odd > even else "utf-16-be" if even else "utf-8"
+    even_zeros, odd_zeros = data[:400:2].count(0), data[1:400:2].count(0)
+    if odd_zeros > even_zeros:
+        return "utf-16-le"
+    return "utf-16-be" if even_zeros else "utf-8"
 
 
-def write_text(path: Path, text: str) -> None:
-    """Only what can be read again is written."""
-    data = text.encode("utf-8", "replace")
-    if len(data) > LARGEST_FILE:
-        raise ProblemError(
-            f"{path} would pass the limit of {LARGEST_FILE // 10**6} MB and not open again. "
-            "Save a design with history=False, or shorten the problem's tables."
-        )
-    write_bytes(path, data)
-
-
-def write_bytes(path: Path, data: bytes) -> None:
-    """Write all of it or nothing: a failure leaves an earlier file as it was."""
-    try:
-        target = path.resolve()  # through a link, not over it
-        if target.exists() and not target.is_file():
-            raise OSError(0, "it is not a file")
-        draft = target.parent / f".{uuid.uuid4().hex}.part"
-        try:
-            with draft.open("wb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            if target.exists():
-                shutil.copymode(target, draft)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except (OSError, ValueError) as error:
-        raise ProblemError(
-            f"{path} cannot be written: {_cause(error)}. Choose another place."
-        ) from None
-
-
-def check_writable(folder: Path) -> None:
-    """Fail before a long computation, and not after it."""
-    probe = folder / f".{uuid.uuid4().hex}.part"
-    try:
-        probe.touch()
-        probe.unlink()
-    except OSError as error:
-        raise ProblemError(
-            f"Nothing can be written in {folder}: {error.strerror}. Choose another place."
-        ) from None
-
-
-def _cause(error: Exception) -> str:
-    return getattr(error, "strerror", None) or "that is no name of a file"
+def _too_large(name: str) -> ProblemError:
+    return ProblemError(
+        f"{printable(name)} is larger than the limit of {LARGEST_FILE // 10**6} MB. "
+        "Give a smaller file.",
+        file=name,
+    )
