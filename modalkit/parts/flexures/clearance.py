@@ -18,6 +18,7 @@ from .site import Site, as_complex, nearest_on_lines
 from .sizes import GAP, SHOULDER
 
 _LEFT_IN_MOTION = 0.5  # of the gap at rest
+_BODIES_APART = 0.8  # of the greatest width, between their centre lines
 _ROWS_PER_PAIR = 4  # of members
 # For each element of a leaf, which ends are watched, and which lie at a neck's root.
 _WATCHED = np.array([[1, 1], [1, 1], [0, 0], [1, 1], [0, 1], [0, 1], [0, 1], [1, 1]], bool)
@@ -36,6 +37,7 @@ class Clearance:
         self._roots = np.nonzero(np.tile(_ROOTS, (leaves, 1)))
         self._points = np.flatnonzero(watched)  # numbers of lines' ends
         self._members = np.concatenate([mesh.members, np.full(edges, len(layout.members))])
+        self._is_body = np.concatenate([mesh.kinds == BODY, np.zeros(edges, bool)])
 
         # Wide lines of one rigid piece may overlap, as long as their centre lines do not cross.
         piece_of_joint = rigid_pieces(layout)
@@ -54,7 +56,7 @@ class Clearance:
 
     def rows(
         self, geometry: Geometry, rates: Geometry, motions: list[tuple[Floats, Floats]]
-    ) -> Rows:
+    ) -> list[Rows]:
         """At rest and in each motion, which is (nodes, 3) with its rates (nodes, 3, variables)."""
         site, count = self._site, rates.widths.shape[-1]
         near = site.max_width + 0.04 * site.size
@@ -70,21 +72,28 @@ class Clearance:
         point, solid = self._points[watched], ~self._merging[watched, line]
         thickness = solid * (radii[point // 2] + radii[line])
 
-        values, gradients = [], []
-        for ends, end_rates in lines:
+        # Bodies that lie on each other would count the same material twice.
+        bodies = ~solid & self._is_body[point // 2] & self._is_body[line]
+        gap, unit = GAP * site.width, gap_unit(site)
+        cases = [("overlap", np.where(bodies, _BODIES_APART * site.max_width, -np.inf), lines[0])]
+        cases.append(("contact", np.where(solid, gap, gap / 4), lines[0]))
+        cases += [
+            ("contact", np.where(solid, _LEFT_IN_MOTION * gap, -np.inf), m) for m in lines[1:]
+        ]
+
+        found = [Rows("overlap", np.zeros(1), np.zeros((1, count)))]
+        for demand, least, (ends, end_rates) in cases:
             share, offset = nearest_on_lines(ends.ravel()[point], ends[line])
             side = np.where(_passed_through(rest, ends, point, line), -1, 1)
-            least = site.width * GAP * (1 if ends is rest else _LEFT_IN_MOTION)
             lack = least + thickness - side * np.abs(offset)
             at = self._tightest(lack, point, line, near)
             normal = (side * offset.conj())[at] / np.maximum(np.abs(offset[at]), site.tolerance)
             weights = np.column_stack([1 - share[at], share[at]])[..., None]
             moves = end_rates.reshape(-1, count)[point[at]] - (weights * end_rates[line[at]]).sum(1)
             thickening = solid[at, None] * (radius_rates[point[at] // 2] + radius_rates[line[at]])
-            values.append(lack[at])
-            gradients.append(thickening - (normal[:, None] * moves).real)
-        unit = gap_unit(site)
-        return Rows("contact", np.concatenate(values) / unit, np.vstack(gradients) / unit, 0.005)
+            gradients = thickening - (normal[:, None] * moves).real
+            found.append(Rows(demand, lack[at] / unit, gradients / unit, 0.005))
+        return found
 
     def _lines(self, geometry: Geometry, rates: Geometry, u: Floats, u_rates: Floats) -> Any:
         """The ends (lines, 2) and their rates (lines, 2, variables)."""

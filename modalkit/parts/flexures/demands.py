@@ -87,7 +87,7 @@ class Demands:
             if tolerance := self.problem.modes[target.mode].tolerance:
                 rows.append(self._tolerance_rows(state, target, tolerance * reach**2))
             motions.append((state.u[self.assembly.dofs], state.u_rates[self.assembly.dofs]))
-        rows.append(self._clearance.rows(geometry, rates, motions))
+        rows += self._clearance.rows(geometry, rates, motions)
         rows += self._room.rows(layout, sizes, joint_rates, self._size_rates)
         return Trial(x, reach, layout, sizes, geometry, states, rows)
 

@@ -12,6 +12,8 @@ from .rows import Rows
 from .site import Site, as_complex, edges, nearest_on_lines
 from .sizes import SHORTEST_PIECE, Sizes
 
+_LENGTH_PRICE, _WIDTH_PRICE = 0.04, 0.05  # as shares of the support stiffness
+
 
 class Room:
     """Centre lines stay in the room, and whole widths stay out of voids and within an outline.
@@ -53,7 +55,7 @@ class Room:
             exact = (share % 1 == 0) & ~whole[member]  # a joint may lie on the edge itself
             for rows, spare in ((exact, site.tolerance / unit), (~exact, 0.005)):
                 found.append(Rows("room", lack[rows] / unit, slopes[rows] / unit, spare))
-        return [*found, self._length_rows(layout, sizes, joint_rates, rates)]
+        return [*found, *self._length_rows(layout, sizes, joint_rates, rates)]
 
     def _places(self, ends: Any, rim: Any) -> tuple[Any, Floats]:
         """Members and shares of their length: both ends, and where a corner juts at them."""
@@ -66,17 +68,34 @@ class Room:
         shares = [np.zeros(len(ends)), np.ones(len(ends)), share[near]]
         return np.concatenate([members, members, np.nonzero(near)[1]]), np.concatenate(shares)
 
-    def _length_rows(self, layout: Layout, sizes: Sizes, joint_rates: Floats, rates: Sizes) -> Rows:
-        """A leaf's stubs and necks leave room for a middle, and no body shrinks to a point."""
+    def _length_rows(
+        self, layout: Layout, sizes: Sizes, joint_rates: Floats, rates: Sizes
+    ) -> list[Rows]:
+        """A leaf's stubs and necks leave room for a middle, and no body shrinks to a point.
+
+        Long bodies, long stubs and narrow bodies must earn their keep.
+        """
         first, second = layout.members.T
         chords, leaves = layout.nodes[second] - layout.nodes[first], ~layout.bodies
         lengths = norms(chords)
-        growth = np.einsum("ki,kix->kx", chords, joint_rates[second] - joint_rates[first])
+        directions = chords / lengths[:, None]
+        growth = np.einsum("ki,kix->kx", directions, joint_rates[second] - joint_rates[first])
         taken = leaves * (sizes.stubs + sizes.necks).sum(axis=1)
         taking = leaves[:, None] * (rates.stubs + rates.necks).sum(axis=1)
         unit = gap_unit(self._site)
         lack = SHORTEST_PIECE * self._site.width + taken - lengths
-        return Rows("length", lack / unit, (taking - growth / lengths[:, None]) / unit, 0.05)
+
+        bodies, site = layout.bodies, self._site
+        by_length = _LENGTH_PRICE / (site.size * np.sqrt(len(bodies)))
+        by_width = _WIDTH_PRICE / (site.max_width * max(bodies.sum(), 1))
+        waste = by_length * (lengths[bodies].sum() + sizes.stubs[leaves].sum())
+        waste += by_width * (site.max_width - sizes.widths[bodies]).sum()
+        wasting = by_length * (growth[bodies].sum(axis=0) + rates.stubs[leaves].sum(axis=(0, 1)))
+        wasting -= by_width * rates.widths[bodies].sum(axis=0)
+        return [
+            Rows("length", lack / unit, (taking - growth) / unit, 0.05),
+            Rows("waste", np.array([waste]), wasting[None]),
+        ]
 
 
 def _rim(area: Any) -> Any:

@@ -9,6 +9,7 @@ from ...model.problem import Problem
 from .demands import LEAST_SIMILARITY, Demands, Trial
 from .layout import Layout
 from .mesh import Mesh
+from .rows import AIMS
 from .sizes import Sizes
 
 _PENALTY = 3.0  # in the merit, for each demand's log(1 + excess)
@@ -19,7 +20,8 @@ class Shape:
     """`excess` has each demand that is missed, and by what share of its limit.
 
     The demands are "mu", "similarity", "stress", "tolerance", "buckling", "contact", "room" and
-    "length". A shape that buckles is analysed over the share `reach` of its strokes.
+    "length". A shape that buckles is analysed over the share `reach` of its strokes. `waste`
+    is a small price on bulk and on bodies that overlap.
     """
 
     problem: Problem
@@ -29,6 +31,7 @@ class Shape:
     similarity: float
     excess: dict[str, float]
     reach: float = 1.0
+    waste: float = 0.0
 
     @property
     def valid(self) -> bool:
@@ -36,9 +39,9 @@ class Shape:
 
     @property
     def merit(self) -> float:
-        """log(support stiffness), less a penalty for what is missed. Higher is better."""
+        """log(support stiffness), less its waste and what it misses. Higher is better."""
         missed = sum(np.log1p(excess) for excess in self.excess.values())
-        return float(np.log(self.support_stiffness) - _PENALTY * missed)
+        return float(np.log(self.support_stiffness) - self.waste - _PENALTY * missed)
 
     @property
     def obstacle(self) -> str:
@@ -75,6 +78,7 @@ def shape_of(demands: Demands, trial: Trial) -> Shape:
     worst = dict(trial.worst, buckling=1 / trial.reach - 1)
     worst["mu"] = float(np.expm1(worst["mu"]))
     support_stiffness = float(np.exp(-worst.pop("support")))
+    waste = sum(weight * worst.pop(aim) for aim, weight in AIMS.items() if aim in worst)
     similarity = demands.similarity(trial)
     if similarity < LEAST_SIMILARITY:  # a parasitic mode may be softer than a desired one
         worst["similarity"] = max(worst["similarity"], 1 - similarity)
@@ -86,4 +90,5 @@ def shape_of(demands: Demands, trial: Trial) -> Shape:
         similarity=similarity,
         excess={demand: value for demand, value in worst.items() if value > 0},
         reach=trial.reach,
+        waste=waste,
     )

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from ...model.arrays import Floats
-from .rows import Rows
+from .rows import AIMS, Rows
 
 _PRICE = 10.0  # of a demand's relative excess, in units of log(support stiffness)
 _SHRINK, _GROW = 0.55, 1.3
@@ -19,37 +19,40 @@ def linear_step(rows: list[Rows], lower: Floats, upper: Floats) -> tuple[Floats,
 
     Rows that are met stay met. Those that are not share one slack for each demand, at a price.
     """
-    demands = list(dict.fromkeys(["support", *(r.demand for r in rows)]))
-    demand = np.concatenate([np.full(len(r.values), demands.index(r.demand)) for r in rows])
+    names = list(dict.fromkeys(r.demand for r in rows))
+    demand = np.concatenate([np.full(len(r.values), names.index(r.demand)) for r in rows])
+    is_aim = np.array([name in AIMS for name in names])
+    prices = np.array([AIMS.get(name, _PRICE) for name in names])
     values = np.concatenate([r.values + r.spare for r in rows])
     span = np.maximum(np.maximum(upper, -lower), 1e-12)
     slopes = np.vstack([r.gradients for r in rows]) * span
     lower, upper = lower / span, upper / span
-    values[demand == 0] -= values[demand == 0].max()
 
     # Most rows cannot bind within the bounds, and symmetry repeats others.
     rise = np.maximum(slopes * lower, slopes * upper).sum(axis=1)
     fall = np.minimum(slopes * lower, slopes * upper).sum(axis=1)
-    floor = np.where(demand == 0, (values + fall)[demand == 0].max(), 0)
-    kept = np.flatnonzero((values + rise >= floor) & ((rise - fall > 1e-9) | (demand == 0)))
+    floors = np.where(is_aim, -np.inf, 0)
+    np.maximum.at(floors, demand, np.where(is_aim[demand], values + fall, 0))
+    kept = np.flatnonzero(
+        (values + rise >= floors[demand]) & (is_aim[demand] | (rise > fall + 1e-9))
+    )
     marks = values[kept] + slopes[kept] @ np.cos(np.arange(len(span))) + demand[kept]
     kept = kept[np.unique(marks.round(8), return_index=True)[1]]
     demand, values, slopes = demand[kept], values[kept], slopes[kept]
     slopes[np.abs(slopes) < 1e-8] = 0
 
-    slacks = (demand[:, None] == np.arange(len(demands))) & ((values > 0) | (demand == 0))[:, None]
-    prices = np.where(np.arange(len(demands)) == 0, 1, _PRICE)
-    least = np.where(np.arange(len(demands)) == 0, -np.inf, 0)
+    slacks = (demand[:, None] == np.arange(len(names))) & (is_aim[demand] | (values > 0))[:, None]
+    # Without whole variables, `milp` is scipy's shortest way to HiGHS.
     found = milp(
         np.concatenate([np.zeros(len(span)), prices]),
         constraints=LinearConstraint(np.hstack([slopes, -1.0 * slacks]), ub=-values),
-        bounds=Bounds(np.concatenate([lower, least]), [*upper, *np.full(len(demands), np.inf)]),
+        bounds=Bounds([*lower, *floors], [*upper, *np.full(len(names), np.inf)]),
         options={"presolve": False},
     )
     if found.x is None:
         return np.zeros_like(span), 0.0
-    now = prices @ (slacks * values[:, None]).max(axis=0)
-    return found.x[: len(span)] * span, float(now - found.fun)
+    now = np.maximum(np.where(slacks, values[:, None], -np.inf).max(axis=0), floors)
+    return found.x[: len(span)] * span, float(prices @ now - found.fun)
 
 
 class MoveLimits:
