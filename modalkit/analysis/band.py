@@ -6,60 +6,84 @@ from scipy.linalg.lapack import dpbtrf, dtbtrs
 
 from ..model.arrays import Floats, Ints, Mask
 from ..model.structure import Structure
-from .assembly import Singular, assembly
+from .assembly import Singular, assembly, ranks_at_beams
 
 _MOST_WORK = 4e6  # multiplications
 
 
 class BandPlan:
-    """`order` lists the free DoFs, active ones last. The band, K_ca and K_aa share one array."""
+    """`order` lists the n passive DoFs and then the q active ones.
+
+    One flat array holds the band of K_cc, column by column, and then the rows of [K_ac K_aa].
+    `places` says where each entry of `assembly @ x` goes in it.
+    """
 
     def __init__(self, structure: Structure, passive: Ints, active: Ints, width: int) -> None:
-        self.order = np.concatenate([passive, active])
-        self.shape = n, q = len(passive), len(active)
+        n, q = len(passive), len(active)
+        self.shape = n, q
         self.width = width
+        self.order = np.concatenate([passive, active])
         self.assembly, row, column = assembly(structure, self.order)
-        in_band, beside = column * width + row - column, n * width + (row - n) * (n + q) + column
-        self.places = np.where(row < n, in_band, beside)
+        in_band = column * width + (row - column)
+        below_band = n * width + (row - n) * (n + q) + column
+        self.places = np.where(row < n, in_band, below_band)
 
 
 def band_plan(structure: Structure, fixed: Mask, active: Ints) -> BandPlan | None:
-    """The narrower band of two, numbered by rows or by columns, if it is cheap."""
-    free = ~fixed
-    free.ravel()[active] = False
-    options = []
-    for keys in (structure.nodes.T, structure.nodes.T[::-1]):
-        nodes = np.lexsort(keys)
-        passive = structure.dofs_by_node[nodes][free[nodes]]
-        rank = np.full(structure.dofs, -1)
-        rank[passive] = np.arange(len(passive))
-        ends = rank[structure.beam_dofs]
-        spread = ends.max(axis=1) - np.where(ends < 0, len(passive), ends).min(axis=1)
-        options.append((int(spread.max()) + 1, passive))
-    width, passive = min(options, key=lambda option: option[0])
-    if not len(passive) or len(passive) * width * (width + 4 * len(active)) > _MOST_WORK:
+    """The narrowest band that numbering the nodes along one axis gives, if it is cheap."""
+    is_passive = ~fixed
+    is_passive.ravel()[active] = False
+    if not is_passive.any():
         return None
-    return BandPlan(structure, passive, active, width)
+    options = []
+    for shift in range(structure.element.dimensions):
+        nodes = np.lexsort(np.roll(structure.nodes.T, shift, axis=0))
+        passive = structure.dofs_by_node[nodes][is_passive[nodes]]
+        options.append((_band_width(structure, passive), passive))
+    width, passive = min(options, key=lambda option: option[0])
+    work = len(passive) * width * (width + 4 * len(active))
+    return BandPlan(structure, passive, active, width) if work <= _MOST_WORK else None
+
+
+def _band_width(structure: Structure, order: Ints) -> int:
+    ranks = ranks_at_beams(structure, order)
+    last = ranks.max(axis=1)
+    first = np.where(ranks < 0, len(order), ranks).min(axis=1)
+    return int((last - first).max()) + 1
 
 
 class Band:
-    """It offers what `Fronts` offers."""
+    """K_cc = L Lᵀ and W = L⁻¹ K_ca, so that K̄ = K_aa − WᵀW. `half` is one triangle of K̄."""
 
     def __init__(self, plan: BandPlan, x: Floats) -> None:
-        (n, q), width = plan.shape, plan.width
-        flat = np.zeros(n * width + q * (n + q))
+        n, q = plan.shape
+        band_size = n * plan.width
+        flat = np.zeros(band_size + q * (n + q))
         flat[plan.places] = plan.assembly @ x
-        band, rest = flat[: n * width].reshape(n, width).T, flat[n * width :].reshape(q, n + q)
-        self._lower, failed = dpbtrf(band, lower=1, overwrite_ab=1)  # K_cc = L Lᵀ
+        k_cc = flat[:band_size].reshape(n, plan.width).T
+        active_rows = flat[band_size:].reshape(q, n + q)
+        k_ca, k_aa = active_rows[:, :n].T, active_rows[:, n:]
+
+        self._n = n
+        self._order = plan.order
+        self._lower, failed = dpbtrf(k_cc, lower=1, overwrite_ab=1)
         if failed:
             raise Singular(plan.order[failed - 1])
-        self._n, self._coupling = n, dtbtrs(self._lower, rest[:, :n].T, "L")[0]  # W = L⁻¹ K_ca
-        self.half = dsyrk(-1.0, self._coupling, 1.0, rest[:, n:], trans=1, lower=1)
+        self._coupling = self._divided(k_ca, "N")
+        self.half = dsyrk(-1.0, self._coupling, 1.0, k_aa, trans=1, lower=1)
 
     def forward(self, u: Floats) -> None:
-        u[: self._n] = dtbtrs(self._lower, u[: self._n], "L")[0]
+        """In place: forces become L⁻¹f on the passive DoFs, and condensed ones on the active."""
+        u[: self._n] = self._divided(u[: self._n], "N")
         u[self._n :] -= self._coupling.T @ u[: self._n]
 
     def back(self, u: Floats) -> None:
-        rest = u[: self._n] - self._coupling @ u[self._n :]
-        u[: self._n] = dtbtrs(self._lower, rest, "L", "T")[0]
+        """In place: u_c = L⁻ᵀ (u_c − W u_a)."""
+        u[: self._n] = self._divided(u[: self._n] - self._coupling @ u[self._n :], "T")
+
+    def _divided(self, columns: Floats, transposed: str) -> Floats:
+        """L⁻¹ ("N") or L⁻ᵀ ("T") times the columns."""
+        solved, failed = dtbtrs(self._lower, columns, "L", transposed)
+        if failed:
+            raise Singular(self._order[failed - 1])
+        return np.asarray(solved)

@@ -22,7 +22,8 @@ from .dissection import Dissection
 from .fronts import Fronts
 
 _FINE = 200  # beams across the structure
-_MOST_POLISHED = 5e6  # active DoFs × beams
+_MOST_RESUMMED = 5e6  # active DoFs × beams, up to which K̄ is summed again
+_REFINEMENTS = 3
 _PLANS: WeakKeyDictionary[Problem, BandPlan | Dissection] = WeakKeyDictionary()
 
 
@@ -31,29 +32,26 @@ class Condensation:
 
     def __init__(self, problem: Problem, x: Floats) -> None:
         self._structure = problem.structure
+        self._x = x
+        self._is_fine = problem.structure.fineness > _FINE
         self.loose = _loose_nodes(problem, x)
-        if self.loose.any():
-            plan = _plan(problem, fixed_mask(problem) | self.loose[:, None])
-        else:
-            plan = _PLANS.get(problem) or _PLANS.setdefault(
-                problem, _plan(problem, fixed_mask(problem))
-            )
+        plan = _plan(problem, self.loose)
         self._order = plan.order
         try:
             self._factor = Band(plan, x) if isinstance(plan, BandPlan) else Fronts(plan, x)
         except Singular as error:
-            node = point_text(
-                self._structure.nodes[error.args[0] // self._structure.element.node_dofs]
-            )
+            at = self._structure.nodes[error.dof // self._structure.element.node_dofs]
             raise ProblemError(
-                f"The node at {node} is held so weakly that rounding hides its stiffness. "
-                "Check the section's units, and raise the smallest values of x or set them to 0."
+                f"The node at {point_text(at)} is held so weakly that rounding hides its "
+                "stiffness. Check the section's units, and raise the smallest values of x or set "
+                "them to 0.",
+                points=[at],
             ) from None
         half = self._factor.half
         self.matrix: Floats = half + half.T - np.diag(half.diagonal())
-        self._x, self._polish = x, problem.structure.fineness > _FINE
-        if self._polish and len(half) * len(x) < _MOST_POLISHED:
-            root = (self.strains(np.eye(len(half))) * np.sqrt(x)).reshape(len(half), -1)
+        q = len(half)
+        if self._is_fine and q * len(x) < _MOST_RESUMMED:
+            root = (self.strains(np.eye(q)) * np.sqrt(x)).reshape(q, -1)
             self.matrix = root @ root.T
 
     def expand(self, active: Floats) -> Floats:
@@ -64,15 +62,17 @@ class Condensation:
 
     def solve(self, forces: Floats) -> Floats:
         """K⁻¹f for `forces` (DoFs, k)."""
-        u, strain = self._solve(forces), self._structure.strain_matrix
-        for _ in range(3 * self._polish):
+        strain = self._structure.strain_matrix
+        u = self._solve(forces)
+        for _ in range(_REFINEMENTS if self._is_fine else 0):
             stresses = np.tile(self._x, self._structure.element.strains)[:, None] * (strain @ u)
             u += self._solve(forces - strain.T @ stresses)
         return u
 
     def strains(self, active: Floats) -> Floats:
         """Bu (k, strains, beams) for the expansion u of each column of `active`."""
-        (q, k), strain = active.shape, self._structure.strain_matrix
+        q, k = active.shape
+        strain = self._structure.strain_matrix
         if q < k:  # it is cheaper to expand each active DoF once
             flat = active.T @ (strain @ self.expand(np.eye(q))).T
         else:
@@ -80,7 +80,8 @@ class Condensation:
         return np.reshape(flat, (k, self._structure.element.strains, -1))
 
     def _solve(self, forces: Floats) -> Floats:
-        u, q = np.ascontiguousarray(forces[self._order]), len(self.matrix)
+        q = len(self.matrix)
+        u = np.ascontiguousarray(forces[self._order])
         self._factor.forward(u)
         u[-q:] = np.linalg.solve(self.matrix, u[-q:])
         return self._substitute_back(u)
@@ -92,21 +93,33 @@ class Condensation:
         return everywhere
 
 
-def _plan(problem: Problem, fixed: Mask) -> BandPlan | Dissection:
-    arguments = problem.structure, fixed, problem.active_dofs
-    return band_plan(*arguments) or Dissection(*arguments)
+def _plan(problem: Problem, loose: Mask) -> BandPlan | Dissection:
+    """The order of elimination. Loose nodes are held, so that K stays regular."""
+    reusable = not loose.any()
+    if reusable and problem in _PLANS:
+        return _PLANS[problem]
+    held = fixed_mask(problem) | loose[:, None]
+    arguments = problem.structure, held, problem.active_dofs
+    plan = band_plan(*arguments) or Dissection(*arguments)
+    if reusable:
+        _PLANS[problem] = plan
+    return plan
 
 
 def _loose_nodes(problem: Problem, x: Floats) -> Mask:
+    """Only an x of exactly 0 cuts a node off: any other keeps K regular."""
     structure = problem.structure
     loose = np.zeros(len(structure.nodes), bool)
     if x.all():
         return loose
-    for part, motion in loose_parts(structure, structure.beams[x > 0], fixed_mask(problem)):
-        for node in np.intersect1d(part, problem.active_nodes):
+    for part, motion in loose_parts(structure, structure.beams[x != 0], fixed_mask(problem)):
+        active = np.intersect1d(part, problem.active_nodes)
+        if active.size:
+            at = structure.nodes[active[0]]
             raise ProblemError(
-                f"Without the beams at x = 0, the active node at "
-                f"{point_text(structure.nodes[node])} {motion}. Keep beams that hold it."
+                f"Without the beams at x = 0, the active node at {point_text(at)} {motion}. "
+                "Keep beams that hold it.",
+                points=[at],
             )
         loose[part] = True
     return loose

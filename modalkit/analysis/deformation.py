@@ -19,7 +19,27 @@ from .presence import present
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Deformation:
-    """`displacements` (ux, uy, rotation) under `forces` (fx, fy, moment), both (nodes, 3)."""
+    """A design under load, in the linear model. `Design.deform` and `Design.displace` make one.
+
+    Parameters
+    ----------
+    problem : Problem
+        The design's problem.
+    x : array (beams,)
+        The design's variables.
+    displacements : array (nodes, DoFs of a node)
+        ux and uy in the unit of length, then the rotation in radians. In space, three of each.
+    forces : array (nodes, DoFs of a node)
+        The forces and moments that cause them.
+
+    Examples
+    --------
+    >>> design = mk.examples.stored_design("rotation_translation")
+    >>> pushed = design.deform({(0, 80): (10, 0)})
+    >>> pushed.desired_share > 0.99
+    True
+    >>> ux, uy, rotation = pushed.at((60, 80))
+    """
 
     problem: Problem
     x: Floats
@@ -27,7 +47,13 @@ class Deformation:
     forces: Floats
 
     def at(self, point: ArrayLike) -> Floats:
-        """(ux, uy, rotation) of the node at (x, y)."""
+        """The motion of one node: (ux, uy, rotation), or in space three of each.
+
+        Parameters
+        ----------
+        point : (x, y) or (x, y, z)
+            Where the node lies at rest.
+        """
         return np.array(self.displacements[node_at(self.problem.structure, point, "at")])
 
     @property
@@ -38,7 +64,8 @@ class Deformation:
     @property
     def desired_share(self) -> float:
         """‖Φ̄ᵀū‖² / ‖ū‖²: 1 if the active DoFs move only in desired ways, 0 if they rest."""
-        desired, total = self.problem.desired_modes.T @ self.active, self.active @ self.active
+        desired = self.problem.desired_modes.T @ self.active
+        total = self.active @ self.active
         return float(desired @ desired / total) if total else 0.0
 
     @property
@@ -48,7 +75,7 @@ class Deformation:
 
     @property
     def stress(self) -> Floats:
-        """The greatest axial plus bending stress in each beam; 0 in one that is not there."""
+        """The greatest stress in each beam, in force / length²; 0 in one that is not there."""
         stress = peak_stress(self.problem.structure, self._strains)
         return np.where(present(self.x), stress, 0.0)
 
@@ -65,27 +92,33 @@ class Deformation:
 
 
 def nodal_forces(problem: Problem, forces: Mapping[Any, ArrayLike], loose: Mask) -> Floats:
-    """{(x, y): (fx, fy[, moment])} as an array (nodes, 3)."""
+    """{point: load} as an array (nodes, DoFs of a node). `loose` nodes can take no load."""
+    structure, element = problem.structure, problem.structure.element
+    components = ", ".join(f"f{axis}" for axis in element.axes)
+    moments = ", ".join(name.replace("rotation", "moment") for name in element.rotations)
+    expected = f"({components}) or ({components}, {moments})"
     if not isinstance(forces, Mapping):
-        raise ProblemError(f"forces must look like {{(x, y): (fx, fy)}}, not {shown(forces)}.")
+        example = f"{{({', '.join(element.axes)}): ({components})}}"
+        raise ProblemError(f"forces must look like {example}, not {shown(forces)}.")
     fixed = fixed_mask(problem)
     loads = np.zeros(fixed.shape)
     for point, force in forces.items():
-        node = node_at(problem.structure, point, "forces")
-        place = f"The force at {point_text(problem.structure.nodes[node])}"
-        load = finite(force, place, "(fx, fy) or (fx, fy, moment)")
-        if load.shape not in (
-            (problem.structure.element.dimensions,),
-            (problem.structure.element.node_dofs,),
-        ):
-            raise ProblemError(f"{place} must be (fx, fy) or (fx, fy, moment), not {shown(force)}.")
+        node = node_at(structure, point, "forces")
+        at = structure.nodes[node]
+        place = f"The force at {point_text(at)}"
+        load = finite(force, place, expected)
+        if load.shape not in ((element.dimensions,), (element.node_dofs,)):
+            raise ProblemError(f"{place} must be {expected}, not {shown(force)}.", points=[at])
         loads[node, : len(load)] += load
-        if (blocked := np.flatnonzero(fixed[node] & (loads[node] != 0))).size:
-            direction = problem.structure.element.directions[blocked[0]]
+        blocked = np.flatnonzero(fixed[node] & (loads[node] != 0))
+        if blocked.size:
             raise ProblemError(
-                f"{place} acts in {direction}, which a support fixes there, "
-                "so it would move nothing. Load a free node or direction."
+                f"{place} acts in {element.directions[blocked[0]]}, which a support fixes there, "
+                "so it would move nothing. Load a free node or direction.",
+                points=[at],
             )
         if loose[node] and load.any():
-            raise ProblemError(f"{place} acts where x = 0 has left no support. Load another node.")
+            raise ProblemError(
+                f"{place} acts where x = 0 has left no support. Load another node.", points=[at]
+            )
     return loads

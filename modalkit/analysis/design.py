@@ -13,6 +13,7 @@ from scipy import sparse
 from .. import door
 from ..model.arrays import Floats, frozen
 from ..model.checks import finite, instance, one_or_each, shaped
+from ..model.console import for_console
 from ..model.errors import ProblemError
 from ..model.problem import Problem, mu_per_mode
 from .condensation import Condensation
@@ -21,13 +22,36 @@ from .history import History
 from .soundness import CONSTRAINTS, SOUNDNESS, Check, checks, similarity_text
 from .spectrum import eigenpairs, smallest_cosine
 
+_RESOLUTION = 1e-15  # an eigenvalue below this share of the largest one is rounding noise
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Design:
-    """Made by `analyze`, `synthesize` and `load_design`. It has q active DoFs and m modes.
+    """A problem's beams, each with a share x of its stiffness. It has q active DoFs and m modes.
 
-    `settings` are the arguments of `synthesize` that made it, and `stop_reason` is "iterations",
-    "converged", "interrupted", or None if no run has ended.
+    `analyze`, `synthesize` and `load_design` make designs. Each figure is worked out when it is
+    first read. Stiffnesses are in force / length.
+
+    Parameters
+    ----------
+    problem : Problem
+        What the design is for.
+    x : array (beams,)
+        From 0 to 1, in the order of `problem.structure.beams`.
+    history : History
+        The steps of the run that made it.
+    settings : mapping
+        The arguments of `synthesize` that made it.
+    stop_reason : "iterations", "converged", "interrupted" or None
+        Why the run ended, if one has.
+
+    Examples
+    --------
+    >>> design = mk.examples.stored_design("rotation_translation")
+    >>> design.sound, design.kinematic_modes.shape
+    (True, (4, 2))
+    >>> design.stiffness_ratio > 27  # the paper's
+    True
     """
 
     problem: Problem
@@ -78,6 +102,16 @@ class Design:
     def selectivity(self) -> float:
         """S = λ_{m+1} / λ_m."""
         return self.secondary_stiffness / float(self.primary_stiffness[-1])
+
+    @property
+    def stiffness_ratio(self) -> float | None:
+        """λ_{m+1} / μ, by which designs for the same μ are compared; None without a μ.
+
+        Unlike S, it does not rise when a design is merely softer than asked. With one μ for each
+        mode, the greatest counts.
+        """
+        mu = self.mu
+        return None if mu is None else self.secondary_stiffness / float(mu.max())
 
     @property
     def similarity(self) -> float:
@@ -135,8 +169,19 @@ class Design:
         return [check.message for check in self.checks.values() if not check.holds]
 
     def expand(self, modes: ArrayLike) -> Floats:
-        """All DoFs for `modes` (q,) or (q, k) of the active ones: u_c = −K_cc⁻¹ K_ca u_a."""
-        active, q = finite(modes, "modes"), len(self.problem.active_dofs)
+        """The motion of all DoFs when the passive ones follow: u_c = −K_cc⁻¹ K_ca u_a.
+
+        Parameters
+        ----------
+        modes : array (q,) or (q, k)
+            Motions of the active DoFs, one in each column.
+
+        Returns
+        -------
+        array (DoFs,) or (DoFs, k)
+        """
+        active = finite(modes, "modes")
+        q = len(self.problem.active_dofs)
         if active.ndim not in (1, 2) or len(active) != q or not active.size:
             raise ProblemError(
                 f"modes has shape {active.shape}. Give {q} rows, one per active DoF."
@@ -144,7 +189,13 @@ class Design:
         return self.condensation.expand(active.reshape(q, -1)).reshape(-1, *active.shape[1:])
 
     def displace(self, mode: ArrayLike) -> Deformation:
-        """The deformation when the active DoFs are moved by `mode` (q,)."""
+        """The deformation when the active DoFs are moved, and all others follow.
+
+        Parameters
+        ----------
+        mode : array (q,)
+            The motion of each active DoF, in the unit of length or in radians.
+        """
         dofs = self.problem.active_dofs
         active = shaped(mode, dofs.shape, "mode", f"{len(dofs)} numbers, one per active DoF")
         forces = np.zeros(self.problem.structure.dofs)
@@ -152,22 +203,47 @@ class Design:
         return self._deformation(self.expand(active), forces)
 
     def deform(self, forces: Mapping[Any, ArrayLike]) -> Deformation:
-        """The deformation under {(x, y): (fx, fy[, moment])}, at active or passive nodes."""
+        """The deformation under forces at active or passive nodes.
+
+        Parameters
+        ----------
+        forces : mapping
+            {(x, y): (fx, fy)} or {(x, y): (fx, fy, moment)}, in the problem's units. In space, a
+            point has three coordinates, and a load three forces and maybe three moments.
+        """
         loads = nodal_forces(self.problem, forces, self.condensation.loose)
         return self._deformation(self.condensation.solve(loads.reshape(-1, 1)), loads)
 
     def save(self, path: str | PathLike[str], *, history: bool = True) -> None:
-        """Write a design file. With `history`, it keeps each step's figures, but not its x."""
+        """Write a design file.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, whose name should end with .json.
+        history : bool
+            Whether to keep each step's figures. A step's x is never kept.
+        """
         door.save_design(self, path, history)
 
     def export(self, path: str | PathLike[str]) -> None:
-        """Write a picture (.png, .svg, .pdf), the run's film (.gif) or a page to pull (.html)."""
+        """Write a picture, a film or a web page.
+
+        Parameters
+        ----------
+        path : str or path
+            Its ending chooses a picture (.png, .svg, .pdf), the run's film (.gif), or a page on
+            which the design can be pulled (.html).
+        """
         door.export(self, path)
 
     def __repr__(self) -> str:
         verdict = "sound" if self.sound else "not sound"
         figures = f"S = {self.selectivity:.3g}, δ = {similarity_text(self.similarity)}, {verdict}"
-        return f"<Design for {self.problem.name!r}: {figures}>"
+        if self.stiffness_ratio is not None:
+            name = f"λ{self.problem.pseudo_mobility + 1}/μ"
+            figures = f"{name} = {self.stiffness_ratio:.3g}, {figures}"
+        return for_console(f"<Design for {self.problem.name!r}: {figures}>")
 
     def _repr_png_(self) -> bytes:
         return door.design_card(self)
@@ -182,6 +258,7 @@ class Design:
 
     @cached_property
     def condensation(self) -> Condensation:
+        """K(x), factorised, for the package's optimisers."""
         return Condensation(self.problem, self.x)
 
     @cached_property
@@ -190,21 +267,38 @@ class Design:
         return frozen(np.maximum(values, _RESOLUTION * values[-1])), frozen(modes)
 
     def _deformation(self, displacements: Floats, forces: Floats) -> Deformation:
-        arrays = (
-            frozen(array.reshape(-1, self.problem.structure.element.node_dofs))
-            for array in (displacements, forces)
-        )
-        return Deformation(self.problem, self.x, *arrays)
-
-
-_RESOLUTION = 1e-15  # an eigenvalue below this share of the largest one is rounding noise
+        by_node = self.problem.structure.dofs_by_node.shape
+        displacements, forces = displacements.reshape(by_node), forces.reshape(by_node)
+        return Deformation(self.problem, self.x, frozen(displacements), frozen(forces))
 
 
 def analyze(problem: Problem, x: ArrayLike = 1.0) -> Design:
-    """The design in which beam e has xₑ times its full stiffness. x = 0 removes a beam."""
+    """The design in which beam e has xₑ times its full stiffness.
+
+    Parameters
+    ----------
+    problem : Problem
+        The beams, supports, active DoFs and desired modes.
+    x : float or array (beams,)
+        From 0 to 1, for all beams or for each. 0 removes a beam.
+
+    Returns
+    -------
+    Design
+
+    Examples
+    --------
+    Half of every beam gives half the stiffness, and the same selectivity:
+
+    >>> problem = mk.examples.rotation_translation()
+    >>> full, half = mk.analyze(problem), mk.analyze(problem, x=0.5)
+    >>> round(half.secondary_stiffness / full.secondary_stiffness, 6)
+    0.5
+    """
     instance(problem, Problem, "problem", "a Problem")
     values = one_or_each(x, len(problem.structure.beams), "x", "beam")
-    if (outside := np.flatnonzero((values < 0) | (values > 1))).size:
+    outside = np.flatnonzero((values < 0) | (values > 1))
+    if outside.size:
         raise ProblemError(f"x is {values[outside[0]]:g} at beam {outside[0]}. Keep it in 0 to 1.")
     design = Design(problem, values)
     if design.eigenvalues[0] <= 10 * _RESOLUTION * design.eigenvalues[-1]:

@@ -21,17 +21,22 @@ class Fronts:
         entries = plan.assembly @ x
         waiting: list[Floats] = []
         for front in plan.fronts[:-1]:
-            (c, b), flat = front.shape, _assemble(front, entries, waiting)
-            lower, failed = dpotrf(flat[: c * c].reshape(c, c).T, _LOWER)  # K_cc = L Lᵀ
+            c, b = front.shape
+            flat = _assemble(front, entries, waiting)
+            k_cc = flat[: c * c].reshape(c, c).T
+            k_bc = flat[c * c : c * (c + b)].reshape(c, b).T
+            k_bb = flat[c * (c + b) :].reshape(b, b).T
+            lower, failed = dpotrf(k_cc, _LOWER)  # K_cc = L Lᵀ
             if failed:
                 raise Singular(plan.order[front.own.start + failed - 1])
-            coupling, rest = flat[c * c : c * (c + b)].reshape(c, b).T, flat[c * (c + b) :]
             if b:  # W = K_bc L⁻ᵀ, and K_bb − W Wᵀ waits for a later front
-                coupling = dtrsm(1.0, lower, coupling, _RIGHT, _LOWER, _TRANSPOSED)
-                rest = dsyrk(-1.0, coupling, 1.0, rest.reshape(b, b).T, _PLAIN, _LOWER, _IN_PLACE)
-                rest = dtrttp(rest, "L")[0]
+                coupling = dtrsm(1.0, lower, k_bc, _RIGHT, _LOWER, _TRANSPOSED)
+                condensed = dsyrk(-1.0, coupling, 1.0, k_bb, _PLAIN, _LOWER, _IN_PLACE)
+                packed, _ = dtrttp(condensed, "L")  # a copy, which cannot fail
+            else:
+                coupling, packed = k_bc, np.empty(0)
             self._factors.append((front, lower, coupling))
-            waiting.append(rest)
+            waiting.append(packed)
         last = plan.fronts[-1]
         self.half = _assemble(last, entries, waiting).reshape(last.shape[0], -1)
 

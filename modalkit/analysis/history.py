@@ -18,7 +18,9 @@ class PackedX:
     def __init__(self, x: Floats) -> None:
         full = x == 1
         grey = ~full & (x != X_MIN)
-        self._count, self._flags, self._grey = len(x), np.packbits([full, grey], axis=1), x[grey]
+        self._count = len(x)
+        self._flags = np.packbits([full, grey], axis=1)
+        self._grey = x[grey]
 
     def unpack(self) -> Floats:
         full, grey = np.unpackbits(self._flags, axis=1, count=self._count).astype(bool)
@@ -29,9 +31,33 @@ class PackedX:
 
 @dataclass(frozen=True, eq=False, slots=True, kw_only=True)
 class Step:
-    """The design after a step, and the `mu` (m,), `nu` and `volume_limit` that the step used.
+    """The design after one step of a run, and the targets that the step used.
 
-    `iteration` counts from 1. `volume` is Σx.
+    Parameters
+    ----------
+    iteration : int
+        The step's number, from 1.
+    eigenvalues : array
+        λ, rising, in force / length.
+    selectivity : float
+        S = λ_{m+1} / λ_m.
+    similarity : float
+        δ, from 0 to 1.
+    volume : float
+        Σx.
+    mu : array (m,)
+        The limit on each primary stiffness, in force / length.
+    nu : float
+        The move limit on each x.
+    volume_limit : float
+        The limit on Σx.
+
+    Examples
+    --------
+    >>> design = mk.synthesize(mk.examples.rotation_translation(), iterations=3, progress=False)
+    >>> last = design.history[-1]
+    >>> last.iteration, np.array_equal(last.x, design.x)
+    (3, True)
     """
 
     iteration: int
@@ -51,7 +77,21 @@ class Step:
 
 
 class History(Sequence[Step]):
-    """The steps of a run. Each property gathers one field, with a row for each step."""
+    """The steps of a run. Each property gathers one field, with a row for each step.
+
+    Parameters
+    ----------
+    steps : iterable of Step
+        In the order in which they were taken.
+
+    Examples
+    --------
+    >>> design = mk.synthesize(mk.examples.rotation_translation(), iterations=3, progress=False)
+    >>> design.history.iteration
+    array([1., 2., 3.])
+    >>> design.history.eigenvalues.shape
+    (3, 4)
+    """
 
     def __init__(self, steps: Iterable[Step] = ()) -> None:
         self._steps = tuple(steps)

@@ -47,14 +47,16 @@ def load_cases(design: Design) -> list[tuple[str, Forces]]:
 def _nearest_load(response: Floats, mode: Floats) -> Floats:
     """The one or two forces whose response points most nearly along the unit `mode`."""
     sizes = np.linalg.norm(response, axis=0)
-    unit, load = response / sizes, np.zeros(len(sizes))
-    along, overlap = unit.T @ mode, unit.T @ unit
+    unit = response / sizes
+    along = unit.T @ mode
     picked = [int(np.argmax(np.abs(along)))]
     if abs(along[picked[0]]) < _CLOSE:
         # The squared cosine between the mode and the plane of each pair. The 0.02 passes over
         # pairs of large forces that nearly cancel.
+        overlap = unit.T @ unit
         fit = along[:, None] ** 2 + along**2 - 2 * overlap * np.outer(along, along)
         best = np.argmax(fit / (1.02 - overlap**2))
         picked = sorted(set(divmod(int(best), len(sizes))))
+    load = np.zeros(len(sizes))
     load[picked] = np.linalg.lstsq(unit[:, picked], mode)[0]
     return np.asarray(load / sizes)

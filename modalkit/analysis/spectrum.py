@@ -14,7 +14,9 @@ def eigenpairs(stiffness: Floats) -> tuple[Floats, Floats]:
 
     The sign of each χ is fixed, so that pictures and tables do not flip between machines.
     """
-    values, modes, _ = dsyevd(stiffness)  # numpy's wrapper takes longer than a small matrix
+    values, modes, failed = dsyevd(stiffness)  # numpy's wrapper takes longer than a small matrix
+    if failed:
+        raise np.linalg.LinAlgError("The eigenvalues did not converge.")
     size = np.abs(modes)
     leading = np.argmax(size > 0.6 * size.max(axis=0), axis=0)
     return values, modes * np.sign(modes[leading, np.arange(len(values))])
@@ -27,14 +29,36 @@ def complement(modes: Floats) -> Floats:
 
 def smallest_cosine(first: Floats, second: Floats) -> float:
     """δ = √β₁, with β₁ the least eigenvalue of ΦᵀX XᵀΦ, for orthonormal Φ and X."""
-    return min(float(dgesdd(first.T @ second, compute_uv=0)[1][-1]), 1.0)
+    _, cosines, _, failed = dgesdd(first.T @ second, compute_uv=0)
+    if failed:
+        raise np.linalg.LinAlgError("The singular values did not converge.")
+    return min(float(cosines[-1]), 1.0)
 
 
 def similarity(first: ArrayLike, second: ArrayLike) -> float:
     """The extended cosine similarity δ of the spaces that two sets of columns span.
 
     It is the cosine of the largest angle between them: 1 if they coincide, and 0 if one holds
-    a direction at right angles to all of the other. The columns need not be orthonormal.
+    a direction at right angles to all of the other.
+
+    Parameters
+    ----------
+    first, second : array (DoFs, modes) or (DoFs,)
+        One mode in each column, at any scale. They need not be orthogonal.
+
+    Returns
+    -------
+    float
+        δ, from 0 to 1.
+
+    Examples
+    --------
+    Two planes in space, one tilted by 60°:
+
+    >>> level = np.transpose([(1, 0, 0), (0, 1, 0)])
+    >>> tilted = np.transpose([(1, 0, 0), (0, 1, 3**0.5)])
+    >>> round(mk.similarity(level, tilted), 6)
+    0.5
     """
     one, other = orthonormal(first, "first"), orthonormal(second, "second")
     if one.shape != other.shape:
@@ -46,6 +70,7 @@ def similarity(first: ArrayLike, second: ArrayLike) -> float:
 
 
 def orthonormal(modes: ArrayLike, place: str) -> Floats:
+    """An orthonormal basis of the space that a user's columns span."""
     array = finite(modes, place)
     columns = array[:, None] if array.ndim == 1 else array
     if columns.ndim != 2 or not columns.size or not columns.any(axis=0).all():

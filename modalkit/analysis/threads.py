@@ -2,26 +2,31 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any
 
-_state = threading.local()
+# The limit holds for the whole process: the first thread to come sets it, and the last lifts it.
+_lock = threading.Lock()
+_holders: set[object] = set()
+_limit = ExitStack()
 
 
 @contextmanager
 def one_thread() -> Iterator[None]:
     """One BLAS thread: more slow these small matrices down, and change the rounding."""
-    controller = _controller()
-    if controller is None or getattr(_state, "limited", False):
-        yield
-        return
+    controller, holder = _controller(), object()
     try:
-        _state.limited = True
-        with controller.limit(limits=1, user_api="blas"):
-            yield
+        with _lock:
+            if controller is not None and not _holders:
+                _limit.enter_context(controller.limit(limits=1, user_api="blas"))
+            _holders.add(holder)
+        yield
     finally:
-        _state.limited = False
+        with _lock:
+            _holders.discard(holder)
+            if not _holders:
+                _limit.close()
 
 
 @cache

@@ -2,9 +2,12 @@
 
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 _INNER = ("modalkit", "dataclasses")
+_SILENCED = ContextVar("silenced", default=False)
 
 
 class ProblemError(ValueError):
@@ -81,7 +84,19 @@ def reworded(
 
 def warn(message: str) -> None:
     """Warn at the user's own line, however deep in the package the doubt came up."""
+    if _SILENCED.get():
+        return
     level, frame = 2, sys._getframe(1)
     while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in _INNER:
         level, frame = level + 1, frame.f_back
     warnings.warn(message, ProblemWarning, stacklevel=level)
+
+
+@contextmanager
+def without_warnings() -> Iterator[None]:
+    """Silence `warn` in this thread alone. Python's own filters hold for the whole process."""
+    token = _SILENCED.set(True)
+    try:
+        yield
+    finally:
+        _SILENCED.reset(token)
