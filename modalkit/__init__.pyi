@@ -12,6 +12,7 @@ from .analysis.large_motion import large_motion as large_motion
 from .analysis.soundness import Check as Check
 from .analysis.spectrum import similarity as similarity
 from .files.design_file import load_design as load_design
+from .files.part_file import load_part as load_part
 from .files.problem_file import load_problem as load_problem
 from .model.errors import ProblemError as ProblemError
 from .model.errors import ProblemWarning as ProblemWarning
@@ -22,10 +23,14 @@ from .model.problem import Problem as Problem
 from .model.properties import Material as Material
 from .model.properties import Section as Section
 from .model.properties import Units as Units
+from .model.regions import Region as Region
 from .model.selection import Active as Active
 from .model.selection import Support as Support
 from .model.structure import Structure as Structure
 from .parts.finishing import make_part as make_part
+from .parts.flexures.designer import NoValidPart as NoValidPart
+from .parts.flexures.designer import PartDesigner as PartDesigner
+from .parts.flexures.designer import design_part as design_part
 from .parts.part import Part as Part
 from .parts.shape_check import ShapeCheck as ShapeCheck
 from .parts.strokes import Stroke as Stroke

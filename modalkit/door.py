@@ -21,6 +21,24 @@ def save_design(design: Any, path: _Path, history: bool) -> None:
     save_design(design, path, history)
 
 
+def save_part(part: Any, path: _Path) -> None:
+    from .files.part_file import save_part
+
+    save_part(part, path)
+
+
+def read_regions(path: _Path, length: str, **options: Any) -> Any:
+    from .files.regions import read_region_file
+
+    return read_region_file(path, length, **options)
+
+
+def datasheet(part: Any, path: _Path) -> None:
+    from .plots.datasheet import save_datasheet
+
+    save_datasheet(part, path)
+
+
 def export(thing: Any, path: _Path, **options: Any) -> None:
     from .export.by_suffix import export
 
