@@ -1,8 +1,10 @@
 """Small problems, and a dense model of them that shares no code with the package."""
 
+import os
 from pathlib import Path
 
 import numpy as np
+import pytest
 from baseline import element_matrices
 
 import modalkit as mk
@@ -10,6 +12,7 @@ import modalkit as mk
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 PAPER_EXAMPLES = ["rotation_translation", "parallel_platform", "shape_adaptive"]
+posix = pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")
 
 
 def small(**changes):

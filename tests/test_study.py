@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from cases import DATA, ROOT, small
+from cases import DATA, ROOT, posix, small
 from numpy.testing import assert_array_equal
 
 import modalkit as mk
@@ -111,6 +111,7 @@ def test_a_failed_run_loses_nothing_and_is_tried_again(study, tmp_path, monkeypa
     assert seen == [0, 1, 1]
 
 
+@posix
 def test_a_local_worker_may_die(tmp_path, monkeypatch):
     crews, killed = [], []
     outcomes = workers.Workers.outcomes
@@ -121,7 +122,7 @@ def test_a_local_worker_may_die(tmp_path, monkeypatch):
     )
 
     def kill():
-        killed.append(next(iter(crews[0]._pool._processes)))
+        killed.append(next(iter(crews[0]._pool._executor._processes)))
         os.kill(killed[0], signal.SIGTERM)
 
     watcher = when_a_run_is_saved(tmp_path, kill)
@@ -131,6 +132,7 @@ def test_a_local_worker_may_die(tmp_path, monkeypatch):
     assert (len(study.runs), study.failures) == (6, [])
 
 
+@posix
 def test_dask_cluster_with_a_worker_ended_in_mid_study(tmp_path):
     from distributed import Client, LocalCluster
 
@@ -157,6 +159,7 @@ def test_dask_cluster_with_a_worker_ended_in_mid_study(tmp_path):
     assert figures(study) == figures(sweep(tmp_path / "b", workers=1, iterations=400))
 
 
+@posix
 def test_ctrl_c_in_a_script_without_a_main_guard_and_resuming(tmp_path):
     script, folder = tmp_path / "script.py", tmp_path / "runs"
     script.write_text(

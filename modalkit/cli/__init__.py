@@ -1,11 +1,14 @@
 """The `modalkit` command. This file only parses, so that --help is instant."""
 
 import argparse
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from .. import __version__
+from .exit_codes import INTERRUPTED
+from .interrupts import as_ctrl_c
 
 __all__ = ["main"]
 
@@ -29,11 +32,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if others:
         parser.error(f"{options.command} does not know {others[0]}. See its --help.")
     try:
-        from .commands import perform
+        with as_ctrl_c() as interrupted:
+            from .perform import perform
 
-        return perform(options)
+            return perform(options, interrupted)
     except KeyboardInterrupt:
-        return 130
+        print("modalkit: Interrupted.", file=sys.stderr)
+        return INTERRUPTED
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -76,12 +81,14 @@ def _parser() -> argparse.ArgumentParser:
     _run_options(add, "+")
     add("--starts", type=int, default=8, help="for each mu and volume fraction (%(default)s)")
     add("--refine", type=int, default=0, metavar="ROUNDS", help="of improving the best so far")
+    _ranking_option(add)
     add("--folder", help="for the runs (one under modalkit-studies/)")
     add("--workers", type=int, help="local processes (one for each core)")
     add("--scheduler", metavar="ADDRESS", help="of a Dask cluster to run on")
 
     add = command("show", "print the figures of a design, a study or a problem")
     add("file", help="a design file, a study's folder or a problem file")
+    _ranking_option(add)
     _output_options(add, "a picture (.png, .svg, .pdf), or a design's page to pull on (.html)")
 
     add = command("export", "finish a design to whole beams, and write the part's files")
@@ -122,10 +129,15 @@ def _run_options(add: Any, several: str | None) -> None:
     add("--seed", type=int, help="of the random start (0)")
     add("--iterations", type=int, help="more steps give a better design")
     add("--nu", type=float, nargs="+", help="the move limit, or its first and last value")
-    add("--symmetry", help="left-right, top-bottom or both")
+    add("--symmetry", help="auto, or one such as left-right, top-bottom or both")
     add("--balance", type=float, help="the least ratio of the primary stiffnesses (0.8)")
     add("--min-similarity", type=float, metavar="DELTA", help="of a sound design (0.998)")
     add("--quiet", action="store_true", help="show no progress")
+
+
+def _ranking_option(add: Any) -> None:
+    words = "what makes a run better: selectivity (the default) or stiffness_ratio"
+    add("--rank-by", default="selectivity", metavar="FIGURE", help=words)
 
 
 def _output_options(add: Any, what: str) -> None:

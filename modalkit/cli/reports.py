@@ -16,6 +16,12 @@ Report = tuple[dict[str, Any], list[str]]
 _LISTED = 10  # runs of a study, in words
 
 
+def report_on(thing: Problem | Design | Study) -> Report:
+    if isinstance(thing, Problem):
+        return problem_report(thing)
+    return design_report(thing) if isinstance(thing, Design) else study_report(thing)
+
+
 def problem_report(problem: Problem) -> Report:
     structure, settings = problem.structure, resolve(problem, {})
     least, _, most = sensible_mu(problem)
@@ -44,6 +50,7 @@ def design_report(design: Design) -> Report:
     problem, m = design.problem, design.problem.pseudo_mobility
     data = {
         "name": problem.name,
+        "stiffness_ratio": design.stiffness_ratio,
         "selectivity": design.selectivity,
         "similarity": design.similarity,
         "eigenvalues": design.eigenvalues.tolist(),
@@ -58,6 +65,7 @@ def design_report(design: Design) -> Report:
     unit = problem.units.stiffness
     return data, [
         problem.name,
+        _ratio_line(design),
         f"selectivity S: {design.selectivity:.4g}",
         f"similarity: {similarity_text(design.similarity)}",
         f"kinematic: {_numbers(design.eigenvalues[:m])} {unit}"
@@ -105,9 +113,12 @@ def study_report(study: Study) -> Report:
         "best": _run(ranking[0]) if ranking and ranking[0].sound else None,
         "runs": [_run(run) for run in study.runs],
     }
-    lines = [repr(study)[1:-1], f"{'mu':>12} {'volume':>7} {'seed':>11} {'S':>9}  similarity"]
+    ratio = f"lambda_{study.problem.pseudo_mobility + 1}/mu"
+    heading = f"{'mu':>12} {'volume':>7} {'seed':>11} {ratio:>12} {'S':>9}  similarity"
+    lines = [repr(study)[1:-1], heading]
     lines += [
-        f"{_numbers(run.mu):>12} {run.volume_fraction:7g} {run.seed:11} {run.selectivity:9.4g}  "
+        f"{_numbers(run.mu):>12} {run.volume_fraction:7g} {run.seed:11} "
+        f"{run.stiffness_ratio:12.4g} {run.selectivity:9.4g}  "
         f"{similarity_text(run.similarity)}{'' if run.sound else '  not sound'}"
         for run in ranking[:_LISTED]
     ]
@@ -117,10 +128,15 @@ def study_report(study: Study) -> Report:
 
 def _run(run: Run) -> dict[str, Any]:
     keys = ["mu", "volume_fraction", "seed", "round", "sound", "shortfalls", "error"]
-    figures = {
-        key: None if run.error else getattr(run, key) for key in ("selectivity", "similarity")
-    }
+    names = ("stiffness_ratio", "selectivity", "similarity")
+    figures = {name: None if run.error else getattr(run, name) for name in names}
     return {key: getattr(run, key) for key in keys} | figures | {"file": run.path and str(run.path)}
+
+
+def _ratio_line(design: Design) -> str:
+    if design.stiffness_ratio is None:
+        return ""
+    return f"lambda_{design.problem.pseudo_mobility + 1} / mu: {design.stiffness_ratio:.4g}"
 
 
 def _numbers(values: Any) -> str:

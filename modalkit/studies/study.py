@@ -1,6 +1,6 @@
 """The results of many runs."""
 
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from math import nan
 from pathlib import Path
@@ -12,8 +12,10 @@ from .. import door
 from ..analysis.design import Design
 from ..files.design_file import load_design
 from ..model.arrays import Floats
+from ..model.console import for_console
 from ..model.errors import ProblemError
 from ..model.problem import Problem
+from .ranking import FIGURES, merit
 
 if TYPE_CHECKING:
     import pandas
@@ -21,10 +23,39 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Run:
-    """One run: its targets, its seed, and its figures or else the `error` that ended it.
+    """One run of a study: its targets, its seed, and its figures or else its `error`.
 
-    `round` is 0 for a random start, and counts up through the rounds of refinement.
-    `eigenvalues` are the lowest few.
+    Parameters
+    ----------
+    mu : float or tuple of float
+        The limit on the primary stiffnesses, in force / length.
+    volume_fraction : float
+        The limit on Σx / beams.
+    seed : int
+        Of the random start, or of the disturbances.
+    round : int
+        0 for a random start. It counts up through the rounds of refinement.
+    eigenvalues : array
+        The lowest few λ, in force / length.
+    selectivity, stiffness_ratio, similarity : float
+        S, λ_{m+1} / μ and δ. They are NaN if the run failed.
+    sound : bool
+        Whether the design meets its targets.
+    shortfalls : tuple of str
+        What it misses, in words.
+    seconds : float
+        How long the run took.
+    path : Path or None
+        Its design file.
+    error : str or None
+        What ended it, if it failed.
+
+    Examples
+    --------
+    >>> problem = mk.examples.rotation_translation()
+    >>> (run,) = mk.sweep(problem, starts=1, seed=7, iterations=5, progress=False).runs
+    >>> run.seed, len(run.design.history)
+    (7, 5)
     """
 
     mu: float | tuple[float, ...]
@@ -33,6 +64,7 @@ class Run:
     round: int
     eigenvalues: Floats = field(default_factory=lambda: np.empty(0), repr=False)
     selectivity: float = nan
+    stiffness_ratio: float = nan
     similarity: float = nan
     sound: bool = False
     shortfalls: tuple[str, ...] = ()
@@ -48,30 +80,46 @@ class Run:
         return load_design(self.path)
 
 
-def merit(run: Run) -> tuple[bool, int, float]:
-    """Sound runs rank by S. The others rank below them, by how much they miss, and never by S."""
-    if run.error is not None:
-        return False, -(10**6), 0.0
-    return (
-        run.sound,
-        -len(run.shortfalls) * (not run.sound),
-        run.selectivity if run.sound else run.similarity,
-    )
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """Made by `sweep` and `load_study`. `interrupted` says that Ctrl-C cut it short."""
+    """Runs of one problem with the same settings. `sweep` and `load_study` make one.
+
+    Parameters
+    ----------
+    problem : Problem
+        What the runs are for.
+    runs : tuple of Run
+        Failed ones included.
+    folder : Path
+        Where their design files lie.
+    interrupted : bool
+        Whether Ctrl-C cut the study short.
+    rank_by : "selectivity" or "stiffness_ratio"
+        The figure by which sound runs are ranked: S, or λ_{m+1} / μ.
+    others : tuple of Study
+        The runs in the same folder that have another problem or other settings.
+
+    Examples
+    --------
+    >>> problem = mk.examples.rotation_translation()
+    >>> study = mk.sweep(problem, starts=2, iterations=5, workers=1, progress=False)
+    >>> list(study.to_frame().seed)
+    [0, 1]
+    """
 
     problem: Problem
     runs: tuple[Run, ...]
     folder: Path
     interrupted: bool = False
+    _: KW_ONLY
+    rank_by: str = "selectivity"
+    others: tuple["Study", ...] = ()
 
     @property
     def ranking(self) -> list[Run]:
-        """The finished runs, best first: sound ones by S, and then the nearest misses."""
-        return sorted((run for run in self.runs if run.error is None), key=merit, reverse=True)
+        """The finished runs, best first: sound ones by `rank_by`, and then the nearest misses."""
+        finished = [run for run in self.runs if run.error is None]
+        return sorted(finished, key=lambda run: merit(run, self.rank_by), reverse=True)
 
     @property
     def failures(self) -> list[Run]:
@@ -79,7 +127,7 @@ class Study:
 
     @cached_property
     def best(self) -> Design:
-        """The sound design with the highest S."""
+        """The sound design that ranks highest."""
         ranking = self.ranking
         if not ranking:
             cause = f" The first failed with {self.runs[0].error}" if self.runs else ""
@@ -97,24 +145,26 @@ class Study:
         import pandas
 
         first = ["mu", "volume_fraction", "seed", "round", "selectivity", "similarity", "sound"]
+        last = ["seconds", "shortfalls", "error", "stiffness_ratio"]
         stiffnesses = [f"lambda_{n + 1}" for n in range(self.problem.pseudo_mobility + 1)]
         rows = [
-            {key: getattr(run, key) for key in (*first, "seconds", "error")}
+            {key: getattr(run, key) for key in (*first, *last)}
             | dict(zip(stiffnesses, run.eigenvalues, strict=False))
             | {"shortfalls": "; ".join(run.shortfalls)}
             for run in self.runs
         ]
-        return pandas.DataFrame(
-            rows, columns=[*first, *stiffnesses, "seconds", "shortfalls", "error"]
-        )
+        return pandas.DataFrame(rows, columns=[*first, *stiffnesses, *last])
 
     def __repr__(self) -> str:
-        sound = [run.selectivity for run in self.runs if run.sound]
+        sound = [getattr(run, self.rank_by) for run in self.runs if run.sound]
         facts = [f"{len(self.runs)} runs", f"{len(sound)} sound"]
-        facts += [f"best S = {max(sound):.3g}"] if sound else []
-        facts += [f"{len(self.failures)} failed"] if self.failures else []
-        facts += ["interrupted"] if self.interrupted else []
-        return f"<Study of {self.problem.name!r}: {', '.join(facts)}>"
+        if sound:
+            facts.append(f"best {FIGURES[self.rank_by]} = {max(sound):.3g}")
+        if self.failures:
+            facts.append(f"{len(self.failures)} failed")
+        if self.interrupted:
+            facts.append("interrupted")
+        return for_console(f"<Study of {self.problem.name!r}: {', '.join(facts)}>")
 
     def _repr_png_(self) -> bytes | None:
         return door.study_card(self) if self.ranking else None

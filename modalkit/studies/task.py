@@ -3,9 +3,8 @@
 import hashlib
 import json
 import time
-import warnings
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -16,9 +15,10 @@ from ..analysis.threads import one_thread
 from ..files.design_file import design_text
 from ..files.problem_file import problem_from_tables
 from ..model.arrays import Floats, norms
-from ..model.errors import ProblemWarning
+from ..model.errors import without_warnings
 from ..model.problem import Problem
 from ..synthesis.stepper import Stepper
+from .ranking import merit
 
 _HOPS = 8  # disturbances in one task of refinement
 _SHORTER = 4  # a hop takes this many times fewer steps than a run from a random start
@@ -31,38 +31,52 @@ class Task:
     problem: str
     settings: dict[str, Any]
     round: int
+    rank_by: str = "selectivity"
 
     @property
     def file_name(self) -> str:
         """The same work has the same name, which is how a study resumes."""
-        text = json.dumps([__version__, self.problem, self.settings], sort_keys=True)
+        work = [__version__, self.problem, self.settings]
+        if self.round and self.rank_by != Task.rank_by:  # only refinement depends on the ranking
+            work.append(self.rank_by)
+        text = json.dumps(work, sort_keys=True)
         return f"run-{self.round:03d}-{hashlib.sha256(text.encode()).hexdigest()[:16]}.json"
 
 
 def perform(task: Task) -> str:
     """The text of the resulting design file."""
-    began, problem = time.perf_counter(), _problem(task.problem)
-    with one_thread():
-        design = (_refine if task.round else _finish)(problem, task.settings)
-        note = {"round": task.round, "seconds": time.perf_counter() - began}
+    began = time.perf_counter()
+    note: dict[str, Any] = {"round": task.round}
+    with one_thread(), without_warnings():  # sweep has warned
+        problem = _problem(task.problem)
+        if task.round:
+            design = _refine(problem, task.settings, partial(merit, rank_by=task.rank_by))
+            note["settings"] = shared_settings(task.settings)
+        else:
+            design = _finish(problem, task.settings)
+        note["seconds"] = time.perf_counter() - began
         return design_text(design, run=note)
+
+
+def shared_settings(settings: dict[str, Any]) -> dict[str, Any]:
+    """The settings that all runs of a sweep have in common."""
+    varied = ("mu", "volume_fraction", "seed", "start")
+    return {key: value for key, value in settings.items() if key not in varied}
 
 
 @lru_cache(maxsize=2)
 def _problem(text: str) -> Problem:
-    with warnings.catch_warnings(action="ignore", category=ProblemWarning):
-        return problem_from_tables(json.loads(text), None)
+    return problem_from_tables(json.loads(text), None)
 
 
 def _finish(problem: Problem, settings: dict[str, Any]) -> Design:
-    with warnings.catch_warnings(action="ignore", category=ProblemWarning):  # sweep has warned
-        stepper = Stepper(problem, **settings)
+    stepper = Stepper(problem, **settings)
     while not stepper.done:  # `run` would take Ctrl-C for the end of this one run
         stepper.step()
     return stepper.design
 
 
-def _refine(problem: Problem, settings: dict[str, Any]) -> Design:
+def _refine(problem: Problem, settings: dict[str, Any], score: Any) -> Design:
     """Basin hopping: go on from a result only if it is sound and better."""
     random, x = np.random.default_rng(settings["seed"]), np.array(settings["start"])
     record = Design(problem, x, settings=settings)
@@ -70,12 +84,8 @@ def _refine(problem: Problem, settings: dict[str, Any]) -> Design:
     results = []
     for _ in range(_HOPS):
         results.append(_finish(problem, hop | {"start": _disturbed(problem, record.x, random)}))
-        record = max(record, results[-1], key=_score)
-    return max(results, key=_score)
-
-
-def _score(design: Design) -> tuple[bool, float]:
-    return design.sound, design.selectivity if design.sound else design.similarity
+        record = max(record, results[-1], key=score)
+    return max(results, key=score)
 
 
 def _disturbed(problem: Problem, x: Floats, random: np.random.Generator) -> Floats:

@@ -1,18 +1,20 @@
 """Where a study's tasks run: here, on local processes, or on the user's executor."""
 
-import signal
 from collections import deque
-from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from collections.abc import Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from itertools import chain, islice
 from typing import Any
 
+from ..analysis.processes import ProcessPool, core_count
 from ..model.checks import whole
 from ..model.errors import ProblemError
 from ..model.text import shown
 from .task import Task, perform
 
+_MOST_WORKERS = 1024
 _ATTEMPTS = 3  # for a task whose local worker dies
-_ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OPENBLAS", "OMP", "MKL")}
+_MOST_SUBMITTED = 2048  # tasks that an executor holds at once
 Outcome = tuple[Task, str | BaseException]
 
 
@@ -29,18 +31,25 @@ class Workers:
                 "executor must be a Dask client or a concurrent.futures executor, "
                 f"not {shown(executor)}."
             )
-        import loky  # its processes need no __main__ guard, and start from a notebook too
+        wanted = core_count() if workers is None else whole(workers, "workers", 1)
+        self._count = min(wanted, _MOST_WORKERS)
+        self._executor = executor
+        self._pool: ProcessPool | None = None
+        self._apart = apart
+        self._stopped = False
 
-        self._count = loky.cpu_count() if workers is None else whole(workers, "workers", 1)
-        self._executor, self._pool = executor, None
-        self._apart, self._stopped = apart, False
+    def outcomes(self, tasks: Iterable[Task]) -> Iterator[Outcome]:
+        """Each task with its result or its error, as soon as it has one.
 
-    def outcomes(self, tasks: Sequence[Task]) -> Iterator[Outcome]:
-        """Each task with its result or its error, as soon as it has one."""
+        Tasks are drawn only as they are needed, so there may be very many.
+        """
+        tasks = iter(tasks)
         if self._executor is not None:
             return self._on_executor(tasks)
-        apart = self._apart or min(self._count, len(tasks)) > 1
-        return self._on_processes(tasks) if apart else _here(tasks)
+        first = list(islice(tasks, self._count))
+        if self._apart or len(first) > 1:
+            return self._on_processes(chain(first, tasks), len(first))
+        return _here(chain(first, tasks))
 
     def stop(self) -> None:
         """Ctrl-C, from another thread."""
@@ -48,9 +57,9 @@ class Workers:
 
     def close(self) -> None:
         """End our own processes. A user's executor stays open."""
-        if self._pool is not None:
-            self._pool.shutdown(kill_workers=True)
-            self._pool = None
+        pool, self._pool = self._pool, None
+        if pool is not None:
+            pool.close()
 
     def _finished(self, running: dict[Future[str], Any]) -> list[Future[str]]:
         wait(running, timeout=0.2, return_when=FIRST_COMPLETED)  # a cancelled one does not wake it
@@ -58,49 +67,57 @@ class Workers:
             raise KeyboardInterrupt
         return [future for future in running if future.done()]
 
-    def _on_executor(self, tasks: Sequence[Task]) -> Iterator[Outcome]:
+    def _on_executor(self, tasks: Iterator[Task]) -> Iterator[Outcome]:
         running: dict[Future[str], Task] = {}
         try:
             for task in tasks:
                 try:
                     running[self._executor.submit(perform, task)] = task
-                except RuntimeError as error:  # it is broken or shut down
+                except Exception as error:  # it is broken or shut down, each kind in its own way
                     yield task, error
-            while running:
-                for future in self._finished(running):
-                    yield running.pop(future), _result(future)
+                yield from self._collected(running, leaving=_MOST_SUBMITTED - 1)
+            yield from self._collected(running, leaving=0)
         finally:
             for future in running:
                 future.cancel()
 
-    def _on_processes(self, tasks: Sequence[Task]) -> Iterator[Outcome]:
-        """A dead worker takes the pool's other tasks with it, so each is tried again, alone."""
-        import loky
-
-        waiting = deque((task, 1) for task in tasks)
-        running: dict[Future[str], tuple[Task, int]] = {}
-        count = min(self._count, len(tasks))
-        while waiting or running:
-            while waiting and len(running) < (2 * count if waiting[0][1] == 1 else 1):
-                pool: Any = self._pool or loky.ProcessPoolExecutor(
-                    count, env=_ONE_THREAD, initializer=_ignore_ctrl_c
-                )
-                self._pool = pool
-                try:
-                    future = pool.submit(perform, waiting[0][0])
-                except loky.BrokenProcessPool:
-                    self.close()
-                    continue
-                running[future] = waiting.popleft()
+    def _collected(self, running: dict[Future[str], Task], leaving: int) -> Iterator[Outcome]:
+        while len(running) > leaving:
             for future in self._finished(running):
-                (task, attempt), result = running.pop(future), _result(future)
-                if isinstance(result, loky.BrokenProcessPool) and attempt < _ATTEMPTS:
-                    waiting.append((task, attempt + 1))
+                yield running.pop(future), _result(future)
+
+    def _on_processes(self, tasks: Iterator[Task], count: int) -> Iterator[Outcome]:
+        """A dead worker takes the pool's other tasks with it, so each is tried again, alone."""
+        running: dict[Future[str], tuple[Task, int]] = {}
+        again: deque[tuple[Task, int]] = deque()
+        while True:
+            if again and not running:
+                task, attempt = again.popleft()
+                running[self._submit(task, count)] = task, attempt
+            elif not again and all(attempt == 1 for _, attempt in running.values()):
+                for task in islice(tasks, 2 * count - len(running)):
+                    running[self._submit(task, count)] = task, 1
+            if not running:
+                return
+            for future in self._finished(running):
+                task, attempt = running.pop(future)
+                result = _result(future)
+                if isinstance(result, BrokenExecutor) and attempt < _ATTEMPTS:
+                    again.append((task, attempt + 1))
                 else:
                     yield task, result
 
+    def _submit(self, task: Task, count: int) -> Future[str]:
+        if self._pool is not None:
+            try:
+                return self._pool.submit(perform, task)
+            except BrokenExecutor:
+                self.close()
+        self._pool = ProcessPool(count)
+        return self._pool.submit(perform, task)
 
-def _here(tasks: Sequence[Task]) -> Iterator[Outcome]:
+
+def _here(tasks: Iterable[Task]) -> Iterator[Outcome]:
     for task in tasks:
         try:
             result: str | Exception = perform(task)
@@ -113,7 +130,3 @@ def _result(future: Future[str]) -> str | BaseException:
     if future.cancelled():
         return RuntimeError("the executor cancelled the run")
     return future.exception() or future.result()
-
-
-def _ignore_ctrl_c() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
