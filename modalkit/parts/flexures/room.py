@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...model.arrays import Floats, Mask, norms
+from ...model.arrays import Floats, Ints, Mask, norms
 from .clearance import gap_unit
 from .layout import Layout
 from .rows import Rows
 from .site import Site, as_complex, edges, nearest_on_lines
 from .sizes import SHORTEST_PIECE, Sizes
 
-_LENGTH_PRICE, _WIDTH_PRICE = 0.04, 0.05  # as shares of the support stiffness
+_MEMBER_PRICE, _LENGTH_PRICE, _WIDTH_PRICE = 0.004, 0.04, 0.05  # as shares of the support stiffness
 
 
 class Room:
@@ -45,10 +45,11 @@ class Room:
 
         ends, end_rates = joints[layout.members], moves[layout.members]
         for area, rim, whole in self._areas:
-            member, share = self._places(ends, rim)
+            member, share, share_rates = self._places(ends, end_rates, rim)
             weights = np.column_stack([1 - share, share])
             depth, inwards = _depth(area, rim, (weights * ends[member]).sum(axis=1))
             moving = (weights[..., None] * end_rates[member]).sum(axis=1)
+            moving += np.diff(ends)[member] * share_rates
             lack = whole[member] * sizes.widths[member] / 2 - depth - site.tolerance
             slopes = whole[member, None] * rates.widths[member] / 2
             slopes -= (inwards.conj()[:, None] * moving).real
@@ -57,23 +58,31 @@ class Room:
                 found.append(Rows("room", lack[rows] / unit, slopes[rows] / unit, spare))
         return [*found, *self._length_rows(layout, sizes, joint_rates, rates)]
 
-    def _places(self, ends: Any, rim: Any) -> tuple[Any, Floats]:
-        """Members and shares of their length: both ends, and where a corner juts at them."""
+    def _places(self, ends: Any, end_rates: Any, rim: Any) -> tuple[Ints, Floats, Floats]:
+        """Members, shares of their length and their rates: both ends, and opposite corners."""
         turning = np.diff(rim)[:, 0]
         following = np.abs(rim[:, 1, None] - rim[:, 0]).argmin(axis=1)
         jutting = rim[(turning[following] / turning).imag < -1e-9, 1]
         share, offset = nearest_on_lines(jutting[:, None], ends)
         near = (np.abs(share - 0.5) < 0.49) & (np.abs(offset) < 0.15 * self._site.size)
-        members = np.arange(len(ends))
-        shares = [np.zeros(len(ends)), np.ones(len(ends)), share[near]]
-        return np.concatenate([members, members, np.nonzero(near)[1]]), np.concatenate(shares)
+        corner, member = np.nonzero(near)
+        chord = np.diff(ends)[member]
+        place = (jutting[corner, None] - ends[member, :1]) / chord
+        sliding = -((1 - place) * end_rates[member, 0] + place * end_rates[member, 1]) / chord
+
+        each, still = np.arange(len(ends)), np.zeros(end_rates[:, 0].shape)
+        return (
+            np.concatenate([each, each, member]),
+            np.concatenate([np.zeros(len(ends)), np.ones(len(ends)), share[near]]),
+            np.vstack([still, still, sliding.real]),
+        )
 
     def _length_rows(
         self, layout: Layout, sizes: Sizes, joint_rates: Floats, rates: Sizes
     ) -> list[Rows]:
         """A leaf's stubs and necks leave room for a middle, and no body shrinks to a point.
 
-        Long bodies, long stubs and narrow bodies must earn their keep.
+        Each member, long bodies, long stubs and narrow bodies must earn their keep.
         """
         first, second = layout.members.T
         chords, leaves = layout.nodes[second] - layout.nodes[first], ~layout.bodies
@@ -90,6 +99,7 @@ class Room:
         by_width = _WIDTH_PRICE / (site.max_width * max(bodies.sum(), 1))
         waste = by_length * (lengths[bodies].sum() + sizes.stubs[leaves].sum())
         waste += by_width * (site.max_width - sizes.widths[bodies]).sum()
+        waste += _MEMBER_PRICE * len(bodies)
         wasting = by_length * (growth[bodies].sum(axis=0) + rates.stubs[leaves].sum(axis=(0, 1)))
         wasting -= by_width * rates.widths[bodies].sum(axis=0)
         return [

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...model.arrays import Floats
+from ...model.arrays import Floats, Mask
 from ...model.problem import Problem
+from .clearance import linked
 from .demands import Demands, Trial
 from .layout import Layout
 from .path import NoEquilibriumError
@@ -13,6 +14,7 @@ from .shape import Shape, shape_of
 from .site import site_of
 from .sizes import Sizes, first_sizes
 from .steps import MoveLimits, linear_step
+from .variables import member_orbits
 
 _REACHES = (1.0, 0.7, 0.4, 0.15)  # of the strokes, for shapes that buckle
 _FIRST_MOVE, _LAST_MOVE = 0.3, 0.004
@@ -23,43 +25,70 @@ _CONVERGED = 2e-4  # the gain in log(support stiffness) that is not worth a step
 def judge(problem: Problem, layout: Layout, steps: int = 8) -> Shape | None:
     """The layout after a few long steps, or None if it is loose or its members cross."""
     sizes = first_sizes(site_of(problem), layout)
-    shapes = _climb(problem, layout, sizes, steps, last_move=0.08)
+    shapes = _climb(problem, layout, sizes, steps, _FIRST_MOVE, last_move=0.08)
     return max(shapes, key=lambda shape: shape.merit + 0.05 * shape.valid, default=None)
 
 
 def refine(shape: Shape, steps: int = 80) -> Iterator[Shape]:
-    """The best shape so far after each step. A valid one is better than any that is not."""
+    """The best shape so far after each step. A valid one is better than any that is not.
+
+    When the steps are done, members that are not worth their price are taken out, and what is
+    left is sized again.
+    """
     best = shape
-    for latest in _climb(shape.problem, shape.layout, shape.sizes, steps, _LAST_MOVE):
-        best = max(best, latest, key=lambda shape: (shape.valid, shape.merit))
+    for latest in _climb(shape.problem, shape.layout, shape.sizes, steps, _FIRST_MOVE):
+        best = max(best, latest, key=_rank)
         yield best
+    lean, full = best, best
+    for lean in _pruned(full):  # noqa: B007  (the last one is wanted)
+        yield best
+    if lean is not full:
+        for latest in _climb(lean.problem, lean.layout, lean.sizes, steps // 3, _FIRST_MOVE / 3):
+            best = max(best, latest, key=_rank)
+            yield best
+
+
+def assess(problem: Problem, layout: Layout, sizes: Sizes) -> Shape | None:
+    """The figures of these very sizes, or None if the layout is loose or its members cross."""
+    return next(_climb(problem, layout, sizes, 0, _FIRST_MOVE), None)
+
+
+def _rank(shape: Shape) -> tuple[bool, float]:
+    return shape.valid, shape.merit
 
 
 def _climb(
-    problem: Problem, layout: Layout, sizes: Sizes, steps: int, last_move: float
+    problem: Problem,
+    layout: Layout,
+    sizes: Sizes,
+    steps: int,
+    first_move: float,
+    last_move: float = _LAST_MOVE,
 ) -> Iterator[Shape]:
     """The start, and the shape after each step. The last third of the steps settles down."""
+    if layout.bodies.all() or not _standing(layout).all():
+        return
     demands = Demands(problem, layout, sizes)
     variables = demands.variables
     if not (trial := _farthest(demands, variables.start, _REACHES)):
         return
     shape = shape_of(demands, trial)
     yield shape
-    moves = MoveLimits(len(trial.x), _FIRST_MOVE)
+    moves = MoveLimits(len(trial.x), first_move)
     for left in reversed(range(steps)):
         scale = variables.scale(trial.x)
         lower = np.maximum(variables.lower - trial.x, -moves.limits * scale)
         upper = np.minimum(variables.upper - trial.x, moves.limits * scale)
         step, promise = linear_step(trial.rows, lower, upper)
-        if promise < _CONVERGED and (shape.valid or promise < _CONVERGED / 100):
+        if promise < (_CONVERGED if shape.valid else _CONVERGED / 100):
             return
         x = np.clip(trial.x + step, variables.lower, variables.upper)
         reaches = [reach for reach in _REACHES if reach >= trial.reach][-2:]
         following = _farthest(demands, x, reaches, trial)
         if following and (reached := shape_of(demands, following)).merit > shape.merit - _SETBACK:
             trial, shape = following, reached
-            settling = max(0, 1 - 3 * (left - 1) / steps)
-            moves.follow(step / scale, _FIRST_MOVE * (last_move / _FIRST_MOVE) ** settling)
+            settling = min(max(0, 1 - 3 * (left - 1) / steps), 1)
+            moves.follow(step / scale, first_move * (last_move / first_move) ** settling)
         else:
             moves.halve()
         yield shape
@@ -68,9 +97,40 @@ def _climb(
 def _farthest(
     demands: Demands, x: Floats, reaches: Sequence[float], near: Trial | None = None
 ) -> Trial | None:
+    """The analysis over as much of the strokes as the shape stands."""
     for reach in reaches:
         try:
             return demands.analyse(x, reach, near)
         except NoEquilibriumError:
             continue
     return None
+
+
+def _pruned(shape: Shape) -> Iterator[Shape]:
+    """Try the shape without each member and its images, and yield the best after each trial."""
+    orbits = member_orbits(site_of(shape.problem), shape.layout)
+    for orbit in np.unique(orbits):
+        kept = _attached(shape.layout, orbits != orbit)
+        if kept.any() and not kept.all():
+            layout, sizes = shape.layout.keeping(kept), shape.sizes.keeping(shape.layout, kept)
+            if (lighter := assess(shape.problem, layout, sizes)) and lighter.merit > shape.merit:
+                shape, orbits = lighter, orbits[kept]
+            yield shape
+
+
+def _attached(layout: Layout, members: Mask) -> Mask:
+    """These members, less those that lead nowhere."""
+    needed = layout.supported.copy()
+    needed[layout.active] = True
+    while True:
+        meeting = np.bincount(layout.members[members].ravel(), minlength=len(needed))
+        dangling = members & ((meeting == 1) & ~needed)[layout.members].any(axis=1)
+        if not dangling.any():
+            return members
+        members = members & ~dangling
+
+
+def _standing(layout: Layout) -> Mask:
+    """Which joints some chain of members joins to a support."""
+    groups = linked(len(layout.nodes), layout.members)
+    return np.isin(groups, groups[layout.supported])

@@ -110,6 +110,12 @@ class Variables:
         }
 
 
+def member_orbits(site: Site, layout: Layout) -> Ints:
+    """A number for each member, which it shares with its images."""
+    ends = _orbits([symmetry.ends for symmetry in _symmetries(site, layout)])
+    return np.asarray(ends.reshape(-1, 2).min(axis=1))
+
+
 def _slide(site: Site, foot: Floats) -> tuple[Floats, tuple[float, float]]:
     """The direction (2, 1) and the range in which a foot may slide, or no direction (2, 0)."""
     runs = []

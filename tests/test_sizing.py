@@ -1,0 +1,125 @@
+"""The shape optimiser of `design_part`: its mechanics, its gradients and what it reaches."""
+
+import pickle
+
+import numpy as np
+import pytest
+from flexure_cases import jaws, layout, parallelogram, task, trapezoid
+
+from modalkit.parts.flexures.demands import Demands
+from modalkit.parts.flexures.site import site_of
+from modalkit.parts.flexures.sizes import first_sizes
+from modalkit.parts.flexures.sizing import judge, refine
+
+
+def demands_of(problem, members):
+    return Demands(problem, members, first_sizes(site_of(problem), members))
+
+
+@pytest.fixture(scope="module")
+def guide():
+    problem = task("guide")
+    *_, shape = refine(judge(problem, parallelogram(problem)))
+    return shape
+
+
+@pytest.mark.parametrize(
+    ("problem", "members"),
+    [
+        (task("gripper", tolerance=0.5).replace(mu=[0.04, 0.06]), jaws),
+        (task("remote_centre", tolerance=0.05), trapezoid),
+        (task("guide").replace(solids=[[[30, 90], [70, 100]]]), parallelogram),
+    ],
+    ids=["two modes and a void", "a turn", "a solid and a mirror"],
+)
+def test_every_gradient_matches_finite_differences(problem, members):
+    demands = demands_of(problem, members(problem))
+    random = np.random.default_rng(0)
+    scale = demands.variables.scale(demands.variables.start)
+    x = demands.variables.start + 0.01 * scale * random.random(len(scale))
+    trial, seen = demands.analyse(x), set()
+    for _ in range(3):
+        step = 1e-5 * scale * random.normal(size=len(x))
+        ahead, behind = demands.analyse(x + step), demands.analyse(x - step)
+        for rows, more, less in zip(trial.rows, ahead.rows, behind.rows, strict=True):
+            # Rows come in any order, and their sum does not mind.
+            for weight in (np.ones_like, np.tanh):
+                slope = weight(rows.values) @ rows.gradients @ step
+                primitive = np.sum if weight is np.ones_like else lambda v: np.log(np.cosh(v)).sum()
+                change = (primitive(more.values) - primitive(less.values)) / 2
+                size = np.abs(rows.gradients @ step).sum()
+                assert change == pytest.approx(slope, abs=2e-3 * size + 1e-12), rows.demand
+            seen |= {rows.demand} if rows.gradients.any() else set()
+    assert seen >= {"support", "mu", "similarity", "stress", "contact", "room", "length", "waste"}
+
+
+def test_plain_leaves_follow_the_closed_forms_of_a_parallelogram():
+    """Awtar, Slocum and Sevincer (2007), for leaves of free length L under a rigid stage."""
+    problem = task("guide", stroke=5)
+    members, site = parallelogram(problem), site_of(problem)
+    sizes = first_sizes(site, members)
+    sizes.widths[:2], sizes.necks[:2] = 0.8, 30
+    demands = Demands(problem, members, sizes)
+    trial = demands.analyse(demands.variables.start)
+    length, bending = 100 - sizes.stubs[0].sum(), 3500 * 10 * 0.8**3 / 12
+
+    rest, moved = trial.states
+    assert 3 * np.linalg.eigvalsh(rest.tangent.condensed)[0] == pytest.approx(
+        24 * bending / length**3, rel=0.005
+    )
+    assert moved.u[demands.assembly.active][3] == pytest.approx(-0.6 * 5**2 / length, rel=0.01)
+    stress = np.abs(moved.beams.edge_stresses())[:, :16].reshape(4, 2, 8).max(axis=(0, 2)).mean()
+    assert stress == pytest.approx(3 * 3500 * 0.8 * 5 / length**2, rel=0.02)
+    axial = 1 / (length / (3500 * 8) + 5**2 * length / (700 * bending))
+    lift = np.tile([0, 1], 3)
+    held = lift @ moved.tangent.held_compliance @ lift / 9
+    assert 1 / held == pytest.approx(2 * axial, rel=0.03)
+
+
+def test_sizing_beats_the_hand_design_and_keeps_the_symmetry(guide):
+    assert guide.valid and guide.obstacle == ""
+    assert guide.support_stiffness > 1.5 * 274
+    assert guide.layout.nodes[[0, 2, 5], 0] + guide.layout.nodes[[1, 4, 5], 0] == pytest.approx(100)
+    assert guide.layout.nodes[:2, 1] == pytest.approx(0)
+    assert guide.layout.nodes[2:5].tolist() == [[30, 100], [50, 100], [70, 100]]
+    widths = guide.segments[1]
+    assert widths.min() == pytest.approx(0.8) and widths.max() == pytest.approx(6)
+    assert pickle.loads(pickle.dumps(guide)).merit == guide.merit
+
+
+def test_members_that_carry_nothing_are_taken_out():
+    problem = task("guide")
+    idle = parallelogram(problem, more_nodes=[(50, 70)], more_bodies=[(5, 6)])
+    *_, shape = refine(judge(problem, idle))
+    assert shape.valid and len(shape.layout.members) == 7
+
+
+def test_refining_never_goes_back():
+    problem = task("gripper")
+    shapes = list(refine(judge(problem, jaws(problem), steps=0), steps=25))
+    ranks = [(shape.valid, shape.merit) for shape in shapes]
+    assert ranks == sorted(ranks) and shapes[-1].valid and not shapes[0].valid
+
+
+@pytest.mark.parametrize(
+    ("mode", "mu", "demand", "words"),
+    [
+        ({}, 0.005, "mu", "times μ"),
+        ({"tolerance": 0.02}, 0.025, "tolerance", "times the tolerance"),
+        ({"stroke": 45}, 0.1, "stress", "times the strength"),
+    ],
+)
+def test_a_demand_that_cannot_be_met_is_named(mode, mu, demand, words):
+    problem = task("guide", **mode).replace(mu=mu)
+    *_, shape = refine(judge(problem, parallelogram(problem)), steps=20)
+    assert not shape.valid and words in shape.obstacle
+    assert shape.excess[demand] > 0.2
+
+
+def test_loose_and_crossed_layouts_are_refused():
+    problem = task("guide")
+    nodes = [(30, 0), (70, 0), (30, 100), (50, 100), (70, 100)]
+    assert (
+        judge(problem, layout(problem, nodes, [(0, 4), (1, 2)], [(2, 3), (3, 4)], [0, 1])) is None
+    )
+    assert judge(problem, layout(problem, nodes, [(0, 2), (1, 4)], [], [0, 1])) is None
