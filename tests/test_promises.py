@@ -1,0 +1,134 @@
+"""Programs and files of each release keep working. tools/record_release.py made the records."""
+
+import inspect
+import json
+import runpy
+import shutil
+from functools import reduce
+from pathlib import Path
+
+import numpy as np
+import pytest
+from cases import DATA
+from numpy.testing import assert_allclose, assert_array_equal
+from numpydoc.docscrape import NumpyDocString
+from record_release import flags, interface
+
+import modalkit as mk
+from modalkit.studies import workers
+
+RELEASE = DATA / "release_1c3c2a4"
+NAMES, FLAGS, RESULTS = (
+    json.loads((RELEASE / f"{name}.json").read_text()) for name in ("names", "flags", "results")
+)
+# Defaults that now stand for "what the problem says", which is the old value for an old problem.
+FROM_THE_PROBLEM = {("Part.check_shape", "poisson")}
+
+
+def breaks(name, then, now):
+    """Why a call that fitted the parameters `then` might not fit those of `now`."""
+    found = []
+    known = {parameter: (place, *rest) for place, (parameter, *rest) in enumerate(now)}
+    for place, (parameter, kind, default) in enumerate(then):
+        if parameter not in known:
+            found.append(f"{name} has lost {parameter}")
+            continue
+        new_place, new_kind, new_default = known.pop(parameter)
+        if kind == "POSITIONAL_OR_KEYWORD" and (new_place, new_kind) != (place, kind):
+            found.append(f"{name} has moved {parameter}")
+        if default not in (None, new_default) and (name, parameter) not in FROM_THE_PROBLEM:
+            found.append(f"{name} has another default for {parameter}")
+    for parameter, (_, kind, default) in known.items():
+        if default is None and not kind.startswith("VAR_"):
+            found.append(f"{name} now needs {parameter}")
+    return found
+
+
+def test_the_comparison_of_signatures_sees_each_kind_of_break():
+    a, b = ["a", "POSITIONAL_OR_KEYWORD", None], ["b", "POSITIONAL_OR_KEYWORD", "1"]
+    assert not breaks("f", [a, b], [a, b, ["c", "KEYWORD_ONLY", "0"]])
+    for now in ([a], [b, a], [a, [*b[:2], "2"]], [a, b, ["c", "KEYWORD_ONLY", None]]):
+        assert breaks("f", [a, b], now)
+
+
+def test_every_released_name_takes_its_released_arguments():
+    now = interface()
+    assert not NAMES.keys() - now.keys()
+    called = [name for name, parameters in NAMES.items() if parameters is not None]
+    assert not [words for name in called for words in breaks(name, NAMES[name], now[name])]
+
+
+def test_every_released_flag_is_as_it_was():
+    now = flags()
+    assert {name: now.get(name) for name in FLAGS} == FLAGS
+    commands = {name.split()[0] for name in FLAGS}
+    added = [name for name in now.keys() - FLAGS.keys() if name.split()[0] in commands]
+    assert not [name for name in added if now[name][2]]
+
+
+@pytest.mark.filterwarnings("ignore::modalkit.ProblemWarning")
+def test_a_released_program_gives_the_same_results():
+    results = runpy.run_path(str(RELEASE / "program.py"))["results"]
+    for name, then in RESULTS.items():
+        if name.endswith(" keys"):
+            assert set(then) <= set(results[name]), name
+        elif name == "columns":
+            assert results[name][: len(then)] == then
+        elif not name.startswith("saved"):
+            rtol = 0.02 if name == "roughly" else 1e-7
+            assert_allclose(results[name], then, rtol=rtol, atol=1e-9, err_msg=name)
+
+
+@pytest.mark.parametrize("name", RESULTS["saved"])
+def test_a_released_design_file_opens_whole_and_saves_again(name):
+    file = RELEASE / "made" / f"{name}.json"
+    design, then = mk.load_design(file), json.loads(file.read_text())
+    figures = [*design.eigenvalues, design.similarity, design.sound]
+    assert_allclose(figures, RESULTS["saved"][name], rtol=1e-6)
+    assert_array_equal(design.x, then["x"])
+    design.save("again.json")
+    now = json.loads(Path("again.json").read_text())
+    for key in ("problem", "settings", "stop_reason", "history"):
+        assert now[key] == then[key], key
+
+
+@pytest.mark.parametrize("name", ["stage", "guide", "centred"])
+def test_a_released_problem_file_means_the_same(name):
+    problem = mk.load_problem(RELEASE / "made" / f"{name}.toml")
+    x = np.linspace(0.1, 1, len(problem.structure.beams))
+    assert_allclose(mk.analyze(problem, x).eigenvalues, RESULTS[f"{name} eigenvalues"], rtol=1e-7)
+
+
+@pytest.mark.filterwarnings("error::modalkit.ProblemWarning")
+def test_a_released_study_opens_whole_and_resumes(monkeypatch):
+    shutil.copytree(RELEASE / "made" / "study", "study")
+    study = mk.load_study("study")
+    assert sorted(run.selectivity for run in study.runs) == RESULTS["saved runs"]
+    monkeypatch.setattr(workers, "perform", lambda task: pytest.fail("It was done before."))
+    arguments = {"mu": [400, 500], "starts": 1, "refine": 1, "iterations": 12, "nu": (0.3, 0.05)}
+    again = mk.sweep(study.problem, folder="study", workers=1, progress=False, **arguments)
+    assert {run.path for run in again.runs} == {run.path for run in study.runs}
+
+
+def documented():
+    """Public functions and classes, and the methods that take arguments."""
+    for name, parameters in interface().items():
+        *path, last = name.split(".")
+        owner = reduce(getattr, path, mk)
+        if inspect.ismodule(owner):
+            yield name, getattr(owner, last), parameters or [], True
+        elif parameters and len(parameters) > 1:
+            yield name, getattr(owner, last), parameters[1:], False
+
+
+def test_every_public_name_lists_its_parameters_and_has_an_example():
+    lacking = []
+    for name, thing, parameters, needs_example in documented():
+        own = vars(thing).get("__doc__") if inspect.isclass(thing) else inspect.getdoc(thing)
+        parts = NumpyDocString(inspect.cleandoc(own or ""))
+        entries = parts["Parameters"] + parts["Other Parameters"]
+        listed = {word.strip(" *") for entry in entries for word in entry.name.split(",")}
+        lacking += [f"{name}: {given}" for given, *_ in parameters if given not in listed]
+        if needs_example and not any(">>>" in line for line in parts["Examples"]):
+            lacking.append(f"{name}: an example")
+    assert not lacking
