@@ -1,0 +1,69 @@
+"""The one list of all packaged problems, for menus and the command line."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+FOLDER = Path(__file__).parent
+
+PAPER = ("rotation_translation", "parallel_platform", "shape_adaptive")
+SPATIAL = ("slide_and_twist", "tip_tilt_piston", "screw")
+HAND_DESIGNS = (
+    "guide",
+    "straight_guide",
+    "two_sided_guide",
+    "pivot",
+    "remote_centre",
+    "gripper",
+    "amplifier",
+    "xy_stage",
+)
+TASKS = (*HAND_DESIGNS, "flap", "ring")
+
+_TITLES = {
+    "rotation_translation": "Rotation and translation",
+    "parallel_platform": "Parallel XY platform",
+    "shape_adaptive": "Shape-adaptive contour",
+    "tip_tilt_piston": "Tip, tilt and piston",
+    "two_sided_guide": "Two-sided guide",
+    "xy_stage": "XY stage",
+}
+
+
+@dataclass(frozen=True)
+class Example:
+    """`name` is what users type, `title` and `group` are for a menu, and `path` is its file."""
+
+    name: str
+    title: str
+    group: str
+    path: Path
+
+
+def _title(name: str) -> str:
+    return _TITLES.get(name, name.replace("_", " ").capitalize())
+
+
+def _listed() -> list[Example]:
+    groups = {"From the paper": PAPER, "To print": ("printed_gripper",), "In space": SPATIAL}
+    lattices = [
+        Example(name, _title(name), group, FOLDER / f"{name}.toml")
+        for group, names in groups.items()
+        for name in names
+    ]
+    tasks = [
+        Example(name, _title(name), "With a stroke", FOLDER / "textbook" / f"{name}.toml")
+        for name in TASKS
+    ]
+    frames = [
+        Example(
+            f"{name}_by_hand",
+            f"{_title(name)} by hand",
+            "Hand designs",
+            FOLDER / "textbook" / f"{name}.by_hand.toml",
+        )
+        for name in HAND_DESIGNS
+    ]
+    return [*lattices, *tasks, *frames]
+
+
+CATALOGUE = {example.name: example for example in _listed()}
