@@ -1,7 +1,8 @@
-"""Stress, stroke and large motions."""
+"""Stress and large motions, against closed forms."""
 
 import numpy as np
 import pytest
+import shapely
 from cases import cantilever, parallelogram, random_frame
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,7 +10,8 @@ from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
 import modalkit as mk
-from modalkit.analysis.corotational import forces_and_tangent
+from modalkit.analysis.corotational import BentBeams
+from modalkit.analysis.large_motion import Follower, support_stiffness
 
 
 @pytest.mark.parametrize("x", [1, 0.25])
@@ -19,17 +21,6 @@ def test_stress_of_a_cantilever(x):
     assert_allclose(moved.stress, (40 / 20 + 3 * np.array([100, 50]) * 6 / (10 * 2**2)) / x)
     ax = mk.plots.stress(moved, Figure().subplots())
     assert_allclose(ax.collections[1].get_array(), np.sort(moved.stress))
-
-
-def test_stroke_of_a_parallelogram():
-    part = mk.make_part(
-        mk.analyze(parallelogram(section=mk.Section(width=[0.6, 0.5, 5, 5, 5], depth=10)))
-    )
-    (limit,) = part.strokes
-    assert limit.stroke == pytest.approx(300 * 60**2 / (3 * 210000 * 0.6), rel=0.01)
-    assert (limit.mode, limit.beam, limit.point) == ("slide", 0, (0, 30))
-    with pytest.raises(mk.ProblemError, match="strength"):
-        _ = mk.make_part(mk.analyze(cantilever())).strokes
 
 
 @pytest.mark.parametrize(
@@ -55,10 +46,10 @@ def test_elastica(load, shortening, deflection, angle):
 def test_the_tangent_is_the_derivative_of_the_forces(seed):
     structure, random = mk.Problem(**random_frame(seed, 8)).structure, np.random.default_rng(seed)
     u, step = 0.01 * random.normal(size=24), 1e-7 * random.normal(size=24)
-    (up, _), (down, _), (_, tangent) = (
-        forces_and_tangent(structure, u + s * step) for s in (1, -1, 0)
-    )
-    assert_allclose(tangent @ step, (up - down) / 2, atol=1e-6 * np.abs(tangent @ step).max())
+    up, down, beams = (BentBeams(structure, u + s * step) for s in (1, -1, 0))
+    at_ends = beams.tangents(beams.strains) @ step[structure.beam_dofs, None]
+    change = np.bincount(structure.beam_dofs.ravel(), at_ends.ravel())
+    assert_allclose(change, (up.forces() - down.forces()) / 2, atol=1e-6 * np.abs(change).max())
 
 
 def test_a_parallelogram_sinks_as_the_closed_form_says():
@@ -68,8 +59,8 @@ def test_a_parallelogram_sinks_as_the_closed_form_says():
     assert_allclose(path.parasitic, 0.6 * path.stroke**2 / 60, rtol=0.05, atol=1e-9)
     assert path.selectivity[0] == pytest.approx(design.selectivity, rel=1e-5)
     assert path.selectivity[-1] < path.selectivity[0] / 1.2
-    axs = mk.plots.large_motion(path, Figure().subplots(1, 3))
-    assert_allclose(axs[2].lines[0].get_ydata(), path.selectivity)
+    assert path.secondary_stiffness[0] == pytest.approx(design.secondary_stiffness, rel=1e-6)
+    assert_allclose(path.stress, 3 * 210000 * 0.6 * -path.stroke / 60**2, rtol=0.02)
 
 
 def test_eulers_column():
@@ -99,3 +90,210 @@ def test_a_path_that_ends_is_kept():
     assert_allclose(path.force, 4e4 * path.stroke, rtol=1e-6)
     assert "no equilibrium was found beyond" in path.status
     assert path._repr_png_().startswith(b"\x89PNG")
+
+
+def frame(nodes, beams, width, held, active, modes, strength=300):
+    return mk.Problem(
+        units=mk.Units(force="N", length="mm"),
+        material=mk.Material(210000, strength=strength),
+        section=mk.Section(width=width, depth=10),
+        geometry=mk.Frame(nodes, beams),
+        supports=held if isinstance(held[0], mk.Support) else mk.Support(points=held),
+        active=active if isinstance(active, mk.Active) else mk.Active(points=active),
+        modes=modes,
+    )
+
+
+@pytest.mark.parametrize("idle", [0, 500])
+def test_a_guided_column_buckles_however_many_idle_beams_there_are(idle):
+    nodes = [(0, 0), (0, 60), *((10 + n, 0) for n in range(idle + 1) if idle)]
+    beams = [(0, 1), *((2 + n, 3 + n) for n in range(idle))]
+    held = [mk.Support(edge="bottom"), mk.Support(points=[(0, 60)], fix=["rotation"])]
+    problem = frame(nodes, beams, 0.5, held, [(0, 60)], mk.Mode(uy=-1))
+    euler = np.pi**2 * 0.5**2 / 12 / 60
+    assert mk.large_motion(mk.analyze(problem), 0, 1).buckling == pytest.approx(euler, rel=2e-3)
+
+    # With its top guided, no active DoF takes part in the buckling.
+    guided = problem.replace(
+        supports=[held[0], mk.Support(points=[(0, 60)], fix=["x", "rotation"])],
+        geometry=mk.Frame([*nodes, (-9, 60)], [*beams, (1, len(nodes))]),
+        section=mk.Section(width=[0.5] * len(beams) + [200], depth=10),
+        active=mk.Active(points=[(0, 60), (-9, 60)], directions=["y"]),
+    )
+    path = mk.large_motion(mk.analyze(guided), 0, 0.03, steps=3)
+    assert path.buckling == pytest.approx(4 * euler, rel=2e-3)
+    assert (path.limit.kind, path.limit.beam) == ("buckling", 0)
+    assert_allclose(path.limit.place, (0, 30))
+    assert list(path.secondary_stiffness > 0) == [True, True, False, False]
+    assert support_stiffness(mk.analyze(guided), 0.03) == 0
+
+
+def test_absent_beams_do_nothing():
+    nodes = [(0, 0), (40, 0), (0, 60), (40, 60), (20, 70), (20, 30)]
+    beams = [(0, 2), (1, 3), (2, 3), (2, 4), (3, 4), (0, 5), (5, 3), (1, 5), (5, 2)]
+    problem = parallelogram(geometry=mk.Frame(nodes, beams), section=mk.Section(width=1, depth=10))
+    faint, gone = (mk.large_motion(mk.analyze(problem, [1] * 5 + [x] * 4), 0, 2) for x in (1e-8, 0))
+    assert (faint.buckling, faint.contact) == (None, None)
+    for key in ("force", "selectivity", "stress", "displacements"):
+        assert_allclose(getattr(faint, key), getattr(gone, key), equal_nan=False)
+
+
+def test_modes_are_driven_as_they_were_written():
+    modes = [mk.Mode("shift", ux=1), mk.Mode("left jaw only", ux=[1, 0])]
+    tips = [(0, 60), (40, 60)]
+    problem = frame([(0, 0), (40, 0), *tips], [(0, 2), (1, 3)], 1, [(0, 0), (40, 0)], tips, modes)
+    for mode, jaws in enumerate([(1, 1), (1, 0)]):
+        path = mk.large_motion(mk.analyze(problem), mode, 1, steps=1)
+        assert_allclose(path.displacements[-1, 2:, 0], jaws, atol=1e-9)
+        assert path.force[-1] == pytest.approx(sum(jaws) * 3 * 175000 / 60**3, rel=1e-3)
+        assert path.mode == modes[mode].name
+
+
+@pytest.mark.parametrize(
+    ("name", "centre", "radius"),
+    [("pivot", 40 + 40j, 40 * 2**0.5), ("remote_centre", 70 + 70j, 800**0.5)],
+)
+def test_a_pivots_parasitic_motion_is_the_shift_of_its_centre(name, centre, radius):
+    design = mk.examples.by_hand(name)
+    path = mk.large_motion(design, 0, radius * np.sin(np.radians(10)), steps=2)
+    nodes = design.problem.active_nodes[[0, -1]]
+    before = design.problem.structure.nodes[nodes] @ [1, 1j]
+    after = before + path.displacements[-1, nodes, :2] @ [1, 1j]
+    turn = np.diff(after)[0] / np.diff(before)[0]
+    assert np.angle(turn, deg=True) == pytest.approx(10, abs=0.2)
+    shift = abs(after[0] + turn * (centre - before[0]) - centre)
+    assert path.parasitic[-1] == pytest.approx(shift, rel=0.03)
+    assert path.parasitic[-1] < radius * (1 - np.cos(np.radians(10)))
+
+
+def test_a_turn_keeps_its_centre_while_slides_are_held():
+    modes = [mk.Mode(ux=1), mk.Mode(uy=1), mk.Mode("turn", ux="10 - y", uy="x - 60")]
+    problem = frame(
+        [(0, 0), (0, 60), (60, 60), (80, 60), (70, 70)],
+        [(0, 1), (1, 2), (2, 3), (3, 4), (4, 2)],
+        [0.5, 0.5, 5, 5, 5], [(0, 0)], [(60, 60), (80, 60)], modes,
+    )  # fmt: skip
+    path = mk.large_motion(mk.analyze(problem), "turn", np.hypot(20, 50) * np.sin(0.3), steps=2)
+    assert_allclose(
+        path.displacements[-1, 2], [-50 * np.sin(0.3), 50 * (np.cos(0.3) - 1), 0.3], rtol=1e-3
+    )
+    assert path.parasitic[-1] < 1e-3
+
+
+def test_a_rotation_alone_is_an_angle():
+    """A moment rolls a cantilever into a circle: M = EI θ / L."""
+    tip = mk.Active(points=[(100, 0)], directions=["x", "y", "rotation"])
+    units = mk.Units(force="N", length="mm")
+    problem = cantilever().replace(active=tip, modes=mk.Mode(rotation=3), units=units)
+    path = mk.large_motion(mk.analyze(problem), 0, np.pi, steps=2)
+    assert_allclose(path.force, 1e4 * path.stroke, rtol=1e-4)
+    assert_allclose(path.displacements[-1, 1], [-100, 200 / np.pi, np.pi], rtol=1e-3)
+    assert (path.unit, path.force_unit, path.parasitic_unit) == ("rad", "N·mm", "mm")
+    assert "3.14 rad" in path.status
+
+
+@pytest.mark.parametrize("weight", [100, 400])
+def test_a_weight_softens_a_parallelogram(weight):
+    """Each leaf is a guided beam-column: F = P δ / (2 tan(kL/2) / k − L), with k² = P / EI."""
+    load = {(0, 60): (0, -weight / 2), (40, 60): (0, -weight / 2)}
+    path = mk.large_motion(mk.analyze(parallelogram()), 0, 0.1, steps=2, load=load)
+    k = np.sqrt(weight / 2 / 37800)
+    assert_allclose(path.force, weight * path.stroke / (2 * np.tan(30 * k) / k - 60), 0.02, 1e-6)
+    assert path.stress[0] == pytest.approx(weight / 12, rel=0.01)
+    assert path.limit is None
+
+
+def test_a_load_that_is_too_great_is_a_limit_at_rest():
+    design = mk.analyze(parallelogram())
+    euler = 4 * np.pi**2 * 37800 / 60**2
+    paths = [
+        mk.large_motion(design, 0, 1e-3, steps=1, load={(0, 60): (0, p), (40, 60): (0, p)})
+        for p in (-0.97 * euler, -1.03 * euler, 1900)
+    ]
+    assert [path.buckling for path in paths] == [None, 0, None]
+    assert paths[2].overstress == 0
+    with pytest.raises(mk.ProblemError, match="cannot carry the load"):
+        mk.large_motion(design, 0, 1, load={(20, 70): (0, 1e9)})
+
+
+@pytest.mark.parametrize("active", [[(100, 0)], [(50, 0), (100, 0)]])
+def test_pushing_one_node_of_a_cantilever(active):
+    """A force at the middle: 3EI / a³, and the tip goes 2.5 times as far."""
+    problem = cantilever(2).replace(active=mk.Active(points=active), modes=mk.Mode(uy="x^2"))
+    design = mk.analyze(problem)
+    path = mk.large_motion(design, 0, -0.1, steps=1, at=(50, 0))
+    assert_allclose(path.displacements[-1, 1:, 1], [-0.1, -0.25], rtol=1e-3)
+    assert path.force[-1] == pytest.approx(-0.1 * 3e6 / 50**3, rel=1e-3)
+    assert path.secondary_stiffness[0] == pytest.approx(design.secondary_stiffness)
+    with pytest.raises(mk.ProblemError, match="does not move") as refusal:
+        mk.large_motion(design, 0, 1, at=(0, 0))
+    assert refusal.value.points == ((0, 0),)
+
+
+def test_contact_with_an_obstacle():
+    base = shapely.box(-10, -5, 50, 0) | shapely.box(42.5, -5, 50, 65)
+    design = mk.analyze(parallelogram(section=mk.Section(width=[0.6, 0.6, 1, 1, 1], depth=10)))
+    path = mk.large_motion(design, 0, 30, steps=1, obstacle=base)
+    assert path.contact == pytest.approx(2, abs=0.02)  # the joint is a disc of diameter 1
+    assert_allclose(path.contact_point, (40, 60), atol=0.1)
+    assert mk.large_motion(design, 0, -10, steps=1, obstacle=base).contact is None
+
+
+def test_wide_bodies_touch_across_a_narrow_gap():
+    nodes = [(0, 0), (0, 50), (0, 60), (6.5, 0), (6.5, 70)]
+    problem = frame(
+        nodes, [(0, 1), (1, 2), (3, 4)], [0.5, 6, 6], [(0, 0), (6.5, 0)], [(0, 60)], mk.Mode(ux=1)
+    )
+    assert mk.large_motion(mk.analyze(problem), 0, 2).contact == pytest.approx(0.5, abs=0.01)
+
+
+def test_leaves_that_cross_without_a_joint_do_not_touch():
+    problem = frame(
+        [(0, 0), (0, 100), (100, 100), (100, 0)], [(0, 2), (1, 2), (1, 3)], [0.2, 10, 0.2],
+        [(0, 0), (100, 0)], [(0, 100), (100, 100)], mk.Mode(ux="50 - y", uy="x - 50"),
+    )  # fmt: skip
+    path = mk.large_motion(mk.analyze(problem), 0, 100 / 2**0.5 * np.sin(0.2), steps=4)
+    assert path.contact is None
+    # Wittrick's shift of a cross-spring pivot's centre: √2 L θ² / 12.
+    assert path.parasitic[-1] == pytest.approx(200 * 0.2**2 / 12, rel=0.02)
+
+
+def test_a_follower_can_be_stopped_at_any_step():
+    design = mk.analyze(parallelogram())
+    follower, shares = Follower(design, 0, 2, steps=4), []
+    while not follower.done:
+        assert not follower.result().complete
+        follower.step()
+        shares.append(follower.progress)
+    assert shares == [0.25, 0.5, 0.75, 1]
+    assert_allclose(follower.result().force, mk.large_motion(design, 0, 2, steps=4).force)
+    ends, widths, stress = follower.result().segments()
+    assert ends[..., 0].max() == pytest.approx(42, abs=1e-3)
+    assert widths[np.argmax(stress)] == pytest.approx(0.6)
+
+
+@given(st.floats(0.3, 12), st.integers(1, 7), st.sampled_from([1e-3, 1, 1e3]))
+def test_a_path_depends_neither_on_its_steps_nor_on_the_unit(stroke, steps, scale):
+    problem = parallelogram()
+    nodes = scale * problem.structure.nodes
+    scaled = problem.replace(
+        geometry=mk.Frame(nodes, problem.structure.beams),
+        section=mk.Section(width=scale * problem.structure.widths, depth=10 * scale),
+        active=mk.Active(points=nodes[2:4]),
+    )
+    one = mk.large_motion(mk.analyze(problem), 0, stroke, steps=1)
+    other = mk.large_motion(mk.analyze(scaled), 0, scale * stroke, steps=steps)
+    assert other.force[-1] / scale**2 == pytest.approx(one.force[-1], rel=1e-4)
+    assert other.stress[-1] == pytest.approx(one.stress[-1], rel=1e-4)
+    assert (other.overstress or 0) / scale == pytest.approx(one.overstress or 0, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "table"),
+    {
+        "guide": 274, "straight_guide": 13.2, "two_sided_guide": 537, "pivot": 138,
+        "remote_centre": 214, "gripper": 150, "amplifier": 145, "xy_stage": 2189,
+    }.items(),
+)  # fmt: skip
+def test_support_stiffness_of_the_hand_designs(name, table):
+    assert support_stiffness(mk.examples.by_hand(name)) == pytest.approx(table, rel=0.005)

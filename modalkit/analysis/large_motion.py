@@ -1,230 +1,238 @@
 """One desired mode, followed far beyond the linear range."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .. import door
-from ..model.arrays import Floats, Ints, frozen
-from ..model.checks import instance, shaped, whole
+from ..model.arrays import Floats, frozen
+from ..model.checks import instance, positive, shaped, whole
 from ..model.errors import ProblemError
-from ..model.problem import Problem, mode_number
-from ..model.structure import Structure
-from ..model.text import rough_point_text
-from .corotational import forces_and_tangent
+from ..model.problem import mode_number
+from ..model.text import shown
 from .design import Design
-from .presence import X_MIN
-from .sparse import factorised
-from .spectrum import complement
+from .mechanism import Load, Mechanism
+from .motion import Bent
+from .motion import LargeMotion as LargeMotion
+from .threads import one_thread
 
-_ELEMENTS, _MOST_PIECES = 1000, 16  # beams are divided until there are about this many
-_ITERATIONS, _HALVINGS, _TOLERANCE = 25, 6, 1e-7
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class LargeMotion:
-    """A path from rest, with one entry for each step in each array.
-
-    stroke         the largest distance that an active node moves in the desired mode
-    force          the force that does work on that stroke
-    parasitic      the largest motion of an active node that is no desired mode
-    selectivity    λ_{m+1} / λ_m of the tangent stiffness; NaN where λ_m is not above zero
-    displacements  (steps, nodes, 3), of the problem's nodes
-
-    `buckling` and `contact` are the strokes at which these first happen, or None.
-    `contact_point` is where, at rest. `complete` is False if the path could not be followed.
-    """
-
-    problem: Problem
-    mode: str
-    stroke: Floats
-    force: Floats
-    parasitic: Floats
-    selectivity: Floats
-    displacements: Floats
-    buckling: float | None
-    contact: float | None
-    contact_point: tuple[float, float] | None
-    complete: bool
-
-    @property
-    def status(self) -> str:
-        """What happened on the way, in words."""
-        unit = self.problem.units.after_length
-        end = f"{self.stroke[-1]:.3g} {unit}"
-        words = [
-            f"{self.mode}: followed to {end}"
-            if self.complete
-            else f"{self.mode}: no equilibrium was found beyond {end}, where it may snap or lock"
-        ]
-        if self.buckling is not None:
-            words.append(f"it buckles at {self.buckling:.3g} {unit}")
-        if self.contact is not None and self.contact_point:
-            place = rough_point_text(self.contact_point)
-            words.append(f"beams touch near {place} at {self.contact:.3g} {unit}")
-        return "; ".join(words if len(words) > 1 else [*words, "no buckling or contact"]) + "."
-
-    def __repr__(self) -> str:
-        return f"<LargeMotion of {self.status[:-1]}>"
-
-    def _repr_png_(self) -> bytes:
-        return door.motion_card(self)
+_MOST_VALUES = 2e7  # steps × DoFs of the divided beams, which the result has to hold
 
 
-def large_motion(design: Design, mode: int | str, stroke: float, *, steps: int = 20) -> LargeMotion:
+def large_motion(
+    design: Design,
+    mode: int | str,
+    stroke: float,
+    *,
+    steps: int = 20,
+    load: Load | None = None,
+    at: ArrayLike | None = None,
+    obstacle: Any = None,
+) -> LargeMotion:
     """Drive one desired mode to `stroke` while the others are held. Parasitic motion is free.
 
-    `mode` is a name or a number from 0, and a negative stroke goes the other way. Contact is
-    reported and not modelled, so the path beyond it is that of beams that pass through each other.
+    Contact and buckling are reported and not modelled: beyond them the path is not what a part
+    would do.
+
+    Parameters
+    ----------
+    design : Design
+        A planar one. Beams that are absent (x ≤ 1e-7) play no part.
+    mode : int or str
+        A desired mode as it was written, by name or by number from 0.
+    stroke : float
+        The farthest that an active node is to move, in the unit of length, or in radians if the
+        mode only turns its nodes. A negative stroke goes the other way.
+    steps : int
+        The number of equal steps to report. Shorter ones are taken between them where needed.
+    load : {(x, y): (fx, fy) or (fx, fy, moment)}, optional
+        Forces at nodes. They are put on first, and keep their size and direction.
+    at : (x, y), optional
+        Push this node alone, in the direction that it has in the mode, and hold nothing else.
+        The stroke and the force are then that node's, as an actuator sees them.
+    obstacle : shapely shape, optional
+        Something that stands still and that the beams may touch, such as the base.
+
+    Returns
+    -------
+    LargeMotion
+
+    Examples
+    --------
+    A weight on a parallelogram makes it easier to move:
+
+    >>> guide = mk.examples.by_hand("guide")
+    >>> free = mk.large_motion(guide, "slide", 5)
+    >>> free.status
+    'slide: followed to 5 mm; no buckling or contact.'
+    >>> loaded = mk.large_motion(guide, "slide", 5, load={(50, 100): (0, -2)})
+    >>> bool(loaded.force[-1] < free.force[-1])
+    True
     """
-    from .contact import Contact
-
-    problem = instance(design, Design, "design", "a Design").problem
-    number, steps = mode_number(problem, mode), whole(steps, "steps", 1, 10_000)
-    if not (end := float(shaped(stroke, (), "stroke", "a number"))):
-        raise ProblemError("stroke is zero. Give the distance to go.")
-    path = _Path(design, number)
-    contact = Contact(path.structure, path.parents, problem.structure.beams)
-    states, buckling, touch, complete = [path.state()], None, None, True
-    for target in np.linspace(0, end, steps + 1)[1:]:
-        start, before = path.stroke, path.u
-        complete = path.advance(target)
-        if path.stroke != start:
-            states.append(path.state())
-            if buckling is None and not states[-1]["stable"]:
-                buckling = path.onset(start, before)
-            moves = (
-                u.reshape(-1, problem.structure.element.node_dofs)[:, :2] for u in (before, path.u)
-            )
-            if touch is None and (found := contact.first(*moves)):
-                touch = start + found[0] * (path.stroke - start), found[1]
-        if not complete:
-            break
-    keys = states[0].keys() - {"stable"}
-    return LargeMotion(
-        problem=problem,
-        mode=problem.mode_names[number],
-        buckling=buckling,
-        contact=touch[0] if touch else None,
-        contact_point=touch[1] if touch else None,
-        complete=complete,
-        **{key: frozen(np.array([state[key] for state in states])) for key in keys},
-    )
+    return Follower(design, mode, stroke, steps=steps, load=load, at=at, obstacle=obstacle).run()
 
 
-def stroke_of(problem: Problem, active: Floats) -> float:
-    """If only rotations are active, it is the largest of those."""
-    motion = np.zeros((len(problem.structure.nodes), problem.structure.element.node_dofs))
-    motion.flat[problem.active_dofs] = active
-    return float(np.hypot(motion[:, 0], motion[:, 1]).max() or np.abs(motion).max())
+class Follower:
+    """`large_motion`, one step at a time, for a panel that shows progress and can be stopped.
 
+    It takes the same arguments. A `Mechanism` in place of the design brings its own obstacle.
+    """
 
-class _Path:
-    """Newton's method on equilibrium, with Φ̄ᵀū prescribed through multipliers."""
-
-    def __init__(self, design: Design, mode: int) -> None:
-        self._problem = problem = design.problem
-        self.structure, self.parents = _divided(design)
-        dofs = self.structure.dofs
-        self._free = np.setdiff1d(self.structure.beam_dofs, problem.fixed_dofs)
-        self._passive = np.setdiff1d(self._free, problem.active_dofs)
-        self._drive = np.zeros((dofs, problem.pseudo_mobility))
-        self._drive[problem.active_dofs] = problem.desired_modes
-        reach = stroke_of(problem, problem.desired_modes[:, mode])
-        self._direction = np.eye(problem.pseudo_mobility)[mode] / reach
-        self._scale = np.tile(
-            [1, 1, self.structure.size], dofs // problem.structure.element.node_dofs
-        )[self._free]
-        self.u, self.stroke = np.zeros(dofs), 0.0
-
-    def advance(self, target: float, halvings: int = _HALVINGS) -> bool:
-        """Go as far towards `target` as equilibria are found."""
-        if (u := self._equilibrium(self.u, target)) is not None:
-            self.u, self.stroke = u, float(target)
-            return True
-        middle = (self.stroke + target) / 2
-        return halvings > 0 and all(self.advance(to, halvings - 1) for to in (middle, target))
-
-    def onset(self, low: float, u: Floats) -> float:
-        """Bisect between a stable state and the present one."""
-        high = self.stroke
-        for _ in range(6):
-            middle = (low + high) / 2
-            trial = self._equilibrium(u, middle)
-            if trial is not None and self._condensed(trial)[2]:
-                low, u = middle, trial
+    def __init__(
+        self,
+        design: Design | Mechanism,
+        mode: int | str,
+        stroke: float,
+        *,
+        steps: int = 20,
+        load: Load | None = None,
+        at: ArrayLike | None = None,
+        obstacle: Any = None,
+    ) -> None:
+        steps = whole(steps, "steps", 1, 10_000)
+        if not (end := float(shaped(stroke, (), "stroke", "a number"))):
+            raise ProblemError("stroke is zero. Give the distance to go.")
+        with one_thread():
+            mechanism = design if isinstance(design, Mechanism) else Mechanism(design, obstacle)
+            self._mechanism, self._mode = mechanism, mode_number(mechanism.problem, mode)
+            if steps > (most := max(20, int(_MOST_VALUES / mechanism.division.elements.dofs))):
+                raise ProblemError(f"steps is {steps}. A design this large can keep {most}.")
+            if at is None:
+                alone = np.eye(mechanism.problem.pseudo_mobility)[self._mode]
+                self._path = mechanism.driven(alone, load)
             else:
-                high = middle
-        return (low + high) / 2
+                self._path = mechanism.pushed(self._mode, at, load)
+        self._goals: list[float] = np.linspace(0, end, steps + 1).tolist()
+        self._rows = [self._row()]
 
-    def state(self) -> dict[str, Any]:
-        problem, m = self._problem, self._problem.pseudo_mobility
-        forces, values, stable = self._condensed(self.u)
-        desired, active = problem.desired_modes, self.u[problem.active_dofs]
+    @property
+    def done(self) -> bool:
+        return self._path.ended or self._path.state.t == self._goals[-1]
+
+    @property
+    def progress(self) -> float:
+        """From 0 to 1."""
+        return 1.0 if self.done else abs(self._path.state.t / self._goals[-1])
+
+    def step(self) -> None:
+        """Find the next equilibrium. It may lie short of the next step that is reported."""
+        if self.done:
+            return
+        path, goal = self._path, self._goals[len(self._rows)]
+        with one_thread():
+            path.advance(goal)
+        if path.state.t == goal or (path.ended and path.state.t != self._rows[-1]["stroke"]):
+            self._rows.append(self._row())
+
+    def run(self) -> LargeMotion:
+        with one_thread():
+            while not self.done:
+                self.step()
+        return self.result()
+
+    def result(self) -> LargeMotion:
+        """The path so far."""
+        problem, limits = self._mechanism.problem, self._path.limits
+        columns = {key: frozen(np.array([row[key] for row in self._rows])) for key in self._rows[0]}
+        motion, stress = columns.pop("motion"), columns.pop("stress")
+        translations = motion[..., problem.structure.element.translations]
+        buckling, contact = limits.get("buckling"), limits.get("contact")
+        return LargeMotion(
+            problem=problem,
+            mode=problem.mode_names[self._mode],
+            displacements=motion[:, : len(problem.structure.nodes)],
+            stress=frozen(stress.max(axis=1)),
+            buckling=buckling.stroke if buckling else None,
+            contact=contact.stroke if contact else None,
+            contact_point=(contact.place[0], contact.place[1]) if contact else None,
+            complete=self._path.state.t == self._goals[-1],
+            limits=tuple(sorted(limits.values(), key=lambda limit: abs(limit.stroke))),
+            bent=Bent(self._mechanism.division, self._mode, translations, stress),
+            **columns,
+        )
+
+    def _row(self) -> dict[str, Any]:
+        problem, state = self._mechanism.problem, self._path.state
+        motion = self._path.equilibrium.motion(state.values)
+        active, m = motion.ravel()[problem.active_dofs], problem.pseudo_mobility
+        primary, secondary = _eigenvalues(state.tangent.condensed, len(active))[m - 1 : m + 1]
         return {
-            "stroke": self.stroke,
-            "force": forces @ self._drive @ self._direction,
-            "parasitic": stroke_of(problem, active - desired @ (desired.T @ active)),
-            "selectivity": values[m] / values[m - 1] if values[m - 1] > 0 and stable else np.nan,
-            "displacements": self.u[: problem.structure.dofs].reshape(
-                -1, problem.structure.element.node_dofs
-            ),
-            "stable": stable,
+            "stroke": state.t,
+            "force": state.force,
+            "parasitic": self._mechanism.meant.parasitic(active, self._mode),
+            "selectivity": secondary / primary if state.stable and primary > 0 else np.nan,
+            "secondary_stiffness": secondary if state.stable else 0.0,
+            "motion": motion.copy(),
+            "stress": self._path.equilibrium.stress(state.values).max(axis=1),
         }
 
-    def _equilibrium(self, u: Floats, stroke: float) -> Floats | None:
-        u, free, drive = u.copy(), self._free, self._drive[self._free]
-        for _ in range(_ITERATIONS):
-            forces, tangent = forces_and_tangent(self.structure, u)
-            try:
-                solved = factorised(tangent, free).solve(np.column_stack([-forces[free], drive]))
-                gap = stroke * self._direction - drive.T @ (u[free] + solved[:, 0])
-                change = solved @ [1, *np.linalg.solve(drive.T @ solved[:, 1:], gap)]
-            except (RuntimeError, np.linalg.LinAlgError):  # singular
-                return None
-            u[free] += change
-            step, whole_way = (np.abs(v * self._scale).max() for v in (change, u[free]))
-            if not step < 2 * self.structure.size:
-                return None
-            if step <= _TOLERANCE * whole_way:
-                return u
-        return None
 
-    def _condensed(self, u: Floats) -> tuple[Floats, Floats, bool]:
-        """The forces, K̄'s eigenvalues, and whether it is stable with the desired modes held."""
-        forces, tangent = forces_and_tangent(self.structure, u)
-        active, desired = self._problem.active_dofs, self._problem.desired_modes
-        condensed, stable = tangent[active][:, active].toarray(), True
-        if len(self._passive):
-            factor = factorised(tangent, self._passive)
-            coupling = tangent[self._passive][:, active].toarray()
-            condensed -= coupling.T @ factor.solve(coupling)
-            stable = bool((factor.U.diagonal() > 0).all())  # Sylvester's law of inertia
-        others = complement(desired)
-        stable = stable and bool(np.linalg.eigvalsh(others.T @ condensed @ others)[0] > 0)
-        return forces, np.linalg.eigvalsh(condensed), stable
+def _eigenvalues(stiffness: Floats, q: int) -> Floats:
+    """Of K̄ on the q active DoFs. Any after these belong to a pushed node that is passive."""
+    following = np.linalg.solve(stiffness[q:, q:], stiffness[q:, :q])
+    return np.asarray(np.linalg.eigvalsh(stiffness[:q, :q] - stiffness[:q, q:] @ following))
 
 
-def _divided(design: Design) -> tuple[Structure, Ints]:
-    """Each beam as a chain of elements. The problem's nodes keep their numbers."""
-    whole_beams, loose = design.problem.structure, design.condensation.loose
-    kept = np.flatnonzero((design.x > 0) & ~loose[whole_beams.beams].any(axis=1))
-    count = int(
-        np.clip(
-            _ELEMENTS // np.count_nonzero(design.x >= min(design.x.max(), 10 * X_MIN)),
-            1,
-            _MOST_PIECES,
+Strokes = Sequence[float | None] | float | None
+
+
+def stroke_motions(
+    design: Design | Mechanism, strokes: Strokes = None, *, steps: int = 8, obstacle: Any = None
+) -> list[LargeMotion]:
+    """Each mode's path to plus and to minus its stroke. A mode whose stroke is None is left out.
+
+    `strokes` has one for all modes or one for each. By default they are the modes' own.
+    """
+    mechanism = design if isinstance(design, Mechanism) else Mechanism(design, obstacle)
+    return [
+        Follower(mechanism, mode, sign * stroke, steps=steps).run()
+        for mode, stroke in enumerate(_one_for_each_mode(mechanism, strokes))
+        if stroke is not None
+        for sign in (1, -1)
+    ]
+
+
+def least_support(design: Design, motions: Sequence[LargeMotion]) -> float:
+    """The least λ_{m+1} at rest and along these paths. It is 0 if one buckles or ends early."""
+    if any(motion.buckling is not None or not motion.complete for motion in motions):
+        return 0.0
+    along = [float(motion.secondary_stiffness.min()) for motion in motions]
+    return min([design.secondary_stiffness, *along])
+
+
+def support_stiffness(design: Design, strokes: Strokes = None) -> float:
+    """The least λ_{m+1} of the tangent stiffness, at rest and along every stroke, both ways.
+
+    Parameters
+    ----------
+    design : Design
+        A planar one.
+    strokes : float or list of float, optional
+        How far each mode goes, in the unit of length. By default each goes to its own `stroke`,
+        and one without is not moved.
+
+    Returns
+    -------
+    float
+        In force / length. It is 0 if the design buckles on the way, or finds no equilibrium.
+
+    Examples
+    --------
+    >>> guide = mk.examples.by_hand("guide")
+    >>> round(support_stiffness(guide, 10))
+    274
+    """
+    instance(design, Design, "design", "a Design")
+    return least_support(design, stroke_motions(Mechanism(design, watch_contact=False), strokes))
+
+
+def _one_for_each_mode(mechanism: Mechanism, strokes: Strokes) -> list[float | None]:
+    modes = mechanism.problem.modes
+    given: Any = [mode.stroke for mode in modes] if strokes is None else strokes
+    listed = list(given) if isinstance(given, list | tuple | np.ndarray) else [given] * len(modes)
+    if len(listed) != len(modes):
+        raise ProblemError(
+            f"strokes is {shown(strokes)}. Give one number, or one per mode ({len(modes)})."
         )
-    )
-    ends, parents = whole_beams.ends[kept], np.repeat(kept, count)
-    inner = np.linspace(ends[:, 0], ends[:, 1], count + 1, axis=1)[:, 1:-1]
-    new = len(whole_beams.nodes) + np.arange(inner.size // 2).reshape(len(kept), count - 1)
-    chains = np.column_stack([whole_beams.beams[kept, 0], new, whole_beams.beams[kept, 1]])
-    return Structure(
-        nodes=np.concatenate([whole_beams.nodes, inner.reshape(-1, 2)]),
-        beams=np.stack([chains[:, :-1], chains[:, 1:]], axis=-1).reshape(-1, 2),
-        area=(whole_beams.area * design.x)[parents],
-        inertia=(whole_beams.inertia * design.x)[parents],
-        youngs_modulus=whole_beams.youngs_modulus,
-    ), parents
+    return [None if stroke is None else positive(stroke, "strokes") for stroke in listed]

@@ -1,0 +1,120 @@
+"""A planar design made ready for large motions, and the ways to drive it."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..model.arrays import Floats, Ints, norms
+from ..model.checks import instance
+from ..model.errors import ProblemError
+from ..model.structure import node_at, require_planar
+from ..model.text import point_text, shown
+from .contact import Contact
+from .deformation import nodal_forces
+from .design import Design
+from .division import divided
+from .equilibrium import Drive, Equilibrium
+from .meant import MeantMotion, by_node, is_angle, unit_stroke
+from .path import Path
+from .sparse import Pattern
+
+Load = Mapping[Any, ArrayLike]
+
+
+class Mechanism:
+    """What all the paths of one design share. `obstacle` is a shapely shape, such as the base."""
+
+    def __init__(self, design: Design, obstacle: Any = None, *, watch_contact: bool = True) -> None:
+        self.design = instance(design, Design, "design", "a Design")
+        self.problem = problem = design.problem
+        require_planar(problem.structure, "The analysis of large motions")
+        if obstacle is not None and not hasattr(obstacle, "geom_type"):
+            raise ProblemError(f"obstacle must be a shapely shape, not {shown(obstacle)}.")
+        self.division = divided(design)
+        self.meant = MeantMotion(problem)
+        self._contact = None
+        if watch_contact:
+            self._contact = Contact(problem.structure, self.division, obstacle)
+        self._pattern = self._pattern_keeping(problem.active_dofs)
+
+    def driven(self, strokes: Floats, load: Load | None = None) -> Path:
+        """The path on which the modes have the strokes t × `strokes` (m,)."""
+        desired, meant = self.problem.desired_modes, self.meant
+
+        def target(t: float) -> tuple[Floats, Floats]:
+            return desired.T @ meant.at(t * strokes), desired.T @ meant.rate(t * strokes, strokes)
+
+        return self._start(self._pattern, desired, target, load)
+
+    def pushed(self, mode: int, point: ArrayLike, load: Load | None = None) -> Path:
+        """The path on which one node moves by t in the direction that it has in this mode."""
+        structure, active = self.problem.structure, self.problem.active_dofs
+        node = node_at(structure, point, "at")
+        push = np.zeros(structure.dofs)
+        push[structure.dofs_by_node[node]] = self._direction(mode, node)
+        kept = np.concatenate([active, np.setdiff1d(np.flatnonzero(push), active)])
+        pattern = self._pattern_keeping(kept)
+        return self._start(pattern, push[kept, None], lambda t: (np.array([t]), np.ones(1)), load)
+
+    def _direction(self, mode: int, node: int) -> Floats:
+        """A unit vector of the node's DoFs. A passive node goes as it follows the mode."""
+        problem, element = self.problem, self.problem.structure.element
+        slides = element.is_translation(np.arange(element.node_dofs))
+        counted = ~slides if is_angle(problem, mode) else slides
+        if (counted & np.isin(problem.structure.dofs_by_node[node], problem.active_dofs)).any():
+            motion = by_node(problem, self.meant.modes[:, mode])[node] * counted
+        else:
+            motion = unit_stroke(self.design, mode).displacements[node] * counted
+        if norms(motion) < 1e-6 or self.division.loose[node]:
+            point = problem.structure.nodes[node]
+            raise ProblemError(
+                f"at: the node at {point_text(point)} does not move in "
+                f"{problem.mode_names[mode]!r}, so it cannot drive it. Push a node that does.",
+                points=[point],
+            )
+        return np.asarray(motion / norms(motion))
+
+    def _start(self, pattern: Pattern, held: Floats, target: Any, load: Load | None) -> Path:
+        """The load is put on first, with the drive held at zero."""
+        none = np.zeros(self.division.elements.dofs)
+        forces = none.copy()
+        if load is not None:
+            on_nodes = nodal_forces(self.problem, load, self.division.loose).ravel()
+            forces[: len(on_nodes)] = on_nodes
+        drive = Drive(held, target, forces, none)
+        if not forces.any():
+            return self._path(pattern, drive)
+
+        still = np.zeros(held.shape[1])
+        loading = self._path(pattern, Drive(held, lambda _: (still, still), none, forces))
+        loading.go_to(1.0)
+        if loading.ended:
+            place = loading.limits["equilibrium"].place
+            raise ProblemError(
+                f"The design cannot carry the load: no equilibrium was found beyond "
+                f"{100 * loading.state.t:.3g}% of it. Check its unit, or make it smaller.",
+                points=[place],
+            )
+        path = self._path(pattern, drive, loading.state.values)
+        for kind, limit in sorted(loading.limits.items(), key=lambda entry: entry[1].stroke):
+            path.limits[kind] = dataclasses.replace(limit, stroke=0.0)
+        return path
+
+    def _path(self, pattern: Pattern, drive: Drive, values: Floats | None = None) -> Path:
+        equilibrium = Equilibrium(self.division.elements, pattern, drive)
+        start = equilibrium.solve(equilibrium.rest if values is None else values, 0.0)
+        if start is None:
+            raise ProblemError(
+                "The design is held so weakly that rounding hides its stiffness. "
+                "Check the section's units, and raise the smallest values of x or set them to 0."
+            )
+        strength = self.problem.material.strength
+        return Path(equilibrium, start, self.division.parents, strength, self._contact)
+
+    def _pattern_keeping(self, kept: Ints) -> Pattern:
+        elements = self.division.elements
+        passive = np.setdiff1d(elements.beam_dofs, np.concatenate([self.problem.fixed_dofs, kept]))
+        return Pattern(elements, passive, kept)

@@ -1,0 +1,174 @@
+"""The record of a large motion."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .. import door
+from ..model.arrays import Floats
+from ..model.checks import whole
+from ..model.console import for_console
+from ..model.errors import ProblemError
+from ..model.problem import Problem, mode_number
+from ..model.text import rough_point_text
+from .division import Division
+from .meant import is_angle, parasitic_is_angle, stroke_unit
+from .path import Limit
+
+_EVENTS = {
+    "strength": "the stress reaches the strength",
+    "buckling": "it buckles",
+    "contact": "it touches",
+}
+
+
+def _none() -> Floats:
+    return np.empty(0)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class LargeMotion:
+    """A path from rest, with one entry for each step in each array. Made by `large_motion`.
+
+    Parameters
+    ----------
+    problem : Problem
+        What was moved.
+    mode : str
+        The name of the driven mode.
+    stroke : array (steps,)
+        The farthest that an active node moves in the mode, or the travel of the pushed node.
+        It is a length, or radians if the mode only turns its nodes: see `unit`.
+    force : array (steps,)
+        The force that does work on the stroke. For an angle it is a moment.
+    parasitic : array (steps,)
+        The farthest that an active node is from the motion that was meant. For a pivot it is the
+        shift of the centre.
+    selectivity : array (steps,)
+        λ_{m+1} / λ_m of the tangent stiffness. NaN where λ_m is not above zero, or once buckled.
+    displacements : array (steps, nodes, 3)
+        ux, uy and the rotation of the problem's nodes.
+    buckling, contact : float or None
+        The strokes at which these first happen.
+    contact_point : (x, y) or None
+        Where the contact is, at rest.
+    complete : bool
+        False if the path stops short of the stroke that was asked for.
+    stress : array (steps,)
+        The greatest stress in any beam, in force / length².
+    secondary_stiffness : array (steps,)
+        λ_{m+1} of the tangent stiffness, in force / length. It is 0 once buckled.
+    limits : tuple
+        What happens on the way, in order. Each has a `kind` ("strength", "buckling", "contact" or
+        "equilibrium" for its end), a `stroke`, a `beam` and a `place` at rest.
+    bent : object
+        The shape of the beams between their joints. See `segments`.
+
+    Examples
+    --------
+    >>> motion = mk.large_motion(mk.examples.by_hand("guide"), "slide", 15)
+    >>> motion.limit.kind
+    'strength'
+    >>> motion.stress.shape
+    (21,)
+    """
+
+    problem: Problem
+    mode: str
+    stroke: Floats
+    force: Floats
+    parasitic: Floats
+    selectivity: Floats
+    displacements: Floats
+    buckling: float | None
+    contact: float | None
+    contact_point: tuple[float, float] | None
+    complete: bool
+    stress: Floats = field(default_factory=_none)
+    secondary_stiffness: Floats = field(default_factory=_none)
+    limits: tuple[Limit, ...] = ()
+    bent: "Bent | None" = None
+
+    @property
+    def limit(self) -> Limit | None:
+        """The first of the `limits`, or None if the whole path is usable."""
+        return self.limits[0] if self.limits else None
+
+    @property
+    def overstress(self) -> float | None:
+        """The stroke at which the stress reaches the material's strength, or None."""
+        return next((limit.stroke for limit in self.limits if limit.kind == "strength"), None)
+
+    @property
+    def unit(self) -> str:
+        """Of the stroke."""
+        return "rad" if self._is_angle else self.problem.units.length
+
+    @property
+    def force_unit(self) -> str:
+        units = self.problem.units
+        return f"{units.force}·{units.length}" if self._is_angle else units.force
+
+    @property
+    def parasitic_unit(self) -> str:
+        return "rad" if parasitic_is_angle(self.problem) else self.problem.units.length
+
+    @property
+    def status(self) -> str:
+        """What happened on the way, in words."""
+        unit = stroke_unit(self.problem, self._number)
+        end = f"{self.stroke[-1]:.3g} {unit}"
+        opening = f"followed to {end}"
+        if any(limit.kind == "equilibrium" for limit in self.limits):
+            opening = f"no equilibrium was found beyond {end}, where it may snap or lock"
+        events = [
+            f"{_EVENTS[limit.kind]} at {limit.stroke:.3g} {unit}, "
+            f"near {rough_point_text(limit.place)}"
+            for limit in self.limits
+            if limit.kind in _EVENTS
+        ]
+        return f"{self.mode}: {'; '.join([opening, *(events or ['no buckling or contact'])])}."
+
+    def segments(self, step: int = -1) -> tuple[Floats, Floats, Floats]:
+        """The bent beams at one step, as short straight pieces to draw.
+
+        Parameters
+        ----------
+        step : int
+            An index into `stroke`.
+
+        Returns
+        -------
+        ends : array (pieces, 2, 2)
+        widths, stress : array (pieces,)
+        """
+        step = whole(step, "step", -len(self.stroke), len(self.stroke) - 1)
+        if self.bent is None:
+            raise ProblemError("This motion has no bent beams. Make it with large_motion.")
+        elements = self.bent.division.elements
+        nodes = elements.nodes + self.bent.translations[step]
+        return nodes[elements.beams], elements.widths, self.bent.stress[step]
+
+    def __repr__(self) -> str:
+        return for_console(f"<LargeMotion of {self.status[:-1]}>")
+
+    def _repr_png_(self) -> bytes:
+        return door.motion_card(self)
+
+    @property
+    def _number(self) -> int:
+        return self.bent.mode if self.bent else mode_number(self.problem, self.mode)
+
+    @property
+    def _is_angle(self) -> bool:
+        return is_angle(self.problem, self._number)
+
+
+@dataclass(frozen=True, eq=False)
+class Bent:
+    """The divided beams in a `mode`: `translations` (steps, nodes, 2), `stress` (steps, pieces)."""
+
+    division: Division
+    mode: int
+    translations: Floats
+    stress: Floats

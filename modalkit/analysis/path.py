@@ -1,0 +1,171 @@
+"""A path of equilibria, followed step by step, and the limits that it passes."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ..model.arrays import Floats, Ints
+from .contact import Contact
+from .equilibrium import Equilibrium, State, between
+
+Kind: TypeAlias = Literal["strength", "buckling", "contact", "equilibrium"]
+
+_RESOLUTION = 1e-3  # the finest step, as a share of the way so far
+_MOST_TURN = 0.2  # radians, of any node in one step
+_MOST_SURPRISE = 0.3  # of a step. One that ends farther from its forecast may have jumped.
+_MOST_JUMP = 0.02  # of the motion so far, in the finest step
+
+
+@dataclass(frozen=True)
+class Limit:
+    """Something of this `kind` first happens at `stroke`, in `beam`, at `place` when at rest."""
+
+    kind: Kind
+    stroke: float
+    beam: int
+    place: tuple[float, ...]
+
+
+class Path:
+    """`state` is the latest equilibrium, and `limits` has the first of each kind so far.
+
+    `parents` has the beam of each element.
+    """
+
+    def __init__(
+        self,
+        equilibrium: Equilibrium,
+        start: State,
+        parents: Ints,
+        strength: float | None,
+        contact: Contact | None,
+    ) -> None:
+        self.equilibrium, self.state = equilibrium, start
+        self.limits: dict[Kind, Limit] = {}
+        self._parents, self._strength, self._contact = parents, strength, contact
+        self._curvature = np.zeros_like(start.rates)
+        self._step = np.inf  # the longest that is worth trying
+        self._unstable: float | None = None  # a t ahead at which an unstable state was found
+
+    @property
+    def ended(self) -> bool:
+        """Whether no equilibrium was found further on."""
+        return "equilibrium" in self.limits
+
+    @property
+    def first_limit(self) -> Limit | None:
+        return min(self.limits.values(), key=lambda limit: abs(limit.stroke), default=None)
+
+    def go_to(self, goal: float) -> None:
+        while self.state.t != goal and not self.ended:
+            self.advance(goal)
+
+    def advance(self, goal: float) -> None:
+        """Take one step towards `goal`, as long as the path allows."""
+        before = self.state
+        after = self._next_state(goal)
+        if after is None:
+            self._note_instability("equilibrium", before.t, before)
+            return
+        self._curvature = (after.rates - before.rates) / (after.t - before.t)
+        self.state = after
+        if before.stable and not after.stable and "buckling" not in self.limits:
+            self._note_instability("buckling", (before.t + after.t) / 2, before)
+        if self._strength is not None and "strength" not in self.limits:
+            self._watch_stress(before, after, self._strength)
+        if self._contact is not None and "contact" not in self.limits:
+            self._watch_contact(before, after, self._contact)
+
+    def _next_state(self, goal: float) -> State | None:
+        """A step is halved if it fails or jumps. The onset of buckling is found by bisection.
+
+        That goes on from each stable state, so a path that only bends sharply is followed round.
+        """
+        now, size = self.state, self.equilibrium.elements.size
+        finest = max(_RESOLUTION * abs(now.t), 1e-9 * min(abs(goal), size))
+        while True:
+            step = max(min(self._step, self._longest_step()), finest)
+            if self._unstable is not None:
+                left = abs(self._unstable - now.t)
+                step = min(step, left / 2 if left > finest else finest)
+            t = goal if abs(goal - now.t) <= 1.01 * step else now.t + np.sign(goal - now.t) * step
+            step = min(step, abs(t - now.t))
+
+            forecast = now.values + (t - now.t) * (now.rates + (t - now.t) / 2 * self._curvature)
+            found = self.equilibrium.solve(forecast, float(t))
+            if found is None or self._has_jumped(found, forecast, step <= finest):
+                if step <= finest:
+                    return None
+                self._step = step / 2
+            elif now.stable and not found.stable and step > finest:
+                self._unstable = found.t
+            else:
+                self._step *= 1.5
+                if self._unstable is not None and (
+                    abs(t) >= abs(self._unstable) or not found.stable
+                ):
+                    self._unstable = None
+                return found
+
+    def _longest_step(self) -> float:
+        equilibrium, rates = self.equilibrium, self.state.rates
+        turning = np.abs(equilibrium.motion(rates)[:, -1]).max() / _MOST_TURN
+        moving = equilibrium.reach(rates) / equilibrium.elements.size
+        return float(1 / max(turning, moving, 1e-300))
+
+    def _has_jumped(self, found: State, forecast: Floats, is_finest: bool) -> bool:
+        """Whether Newton's method has gone over to another branch."""
+        reach = self.equilibrium.reach
+        allowed = _MOST_SURPRISE * reach(found.values - self.state.values)
+        allowed += (_MOST_JUMP if is_finest else 1e-6) * reach(found.values)
+        return reach(found.values - forecast) > allowed
+
+    def _watch_stress(self, before: State, after: State, strength: float) -> None:
+        stress = self.equilibrium.stress
+        if stress(after.values).max() <= strength:
+            return
+
+        def crossing(low: State, high: State) -> float:
+            def excess(share: float) -> float:
+                return stress(between(low, high, low.t + share * step)).max() - strength
+
+            step = high.t - low.t
+            if excess(0) >= 0 or excess(1) <= 0:  # by rounding
+                return low.t if excess(0) >= 0 else high.t
+            return float(low.t + step * brentq(excess, 0, 1, xtol=1e-12, rtol=1e-7))
+
+        # The crossing of the cubic is near. An equilibrium there makes the next cubic exact.
+        t = crossing(before, after)
+        near = self.equilibrium.solve(between(before, after, t), t)
+        if near is not None and before.t != t != after.t:
+            before, after = (
+                (before, near) if stress(near.values).max() > strength else (near, after)
+            )
+            t = crossing(before, after)
+        at_ends = stress(between(before, after, t))
+        element, end = np.unravel_index(np.argmax(at_ends), at_ends.shape)
+        self._note("strength", t, int(element), self.equilibrium.elements.ends[element, end])
+
+    def _watch_contact(self, before: State, after: State, contact: Contact) -> None:
+        step = after.t - before.t
+
+        def translations(share: float) -> Floats:
+            return self.equilibrium.motion(between(before, after, before.t + share * step))[:, :-1]
+
+        if touch := contact.first(translations):
+            self._note("contact", before.t + touch.share * step, touch.element, touch.place)
+
+    def _note_instability(self, kind: Kind, t: float, state: State) -> None:
+        """The place is the middle of the beam whose compression does most to bring it about."""
+        work = np.bincount(self._parents, self.equilibrium.buckling_work(state))
+        beams = np.unique(self._parents)
+        chain = np.flatnonzero(self._parents == beams[np.argmax(work[beams])])
+        middle = self.equilibrium.elements.ends[chain].mean(axis=(0, 1))
+        self._note(kind, t, int(chain[0]), middle)
+
+    def _note(self, kind: Kind, t: float, element: int, place: Floats) -> None:
+        rounded = np.round(place / self.equilibrium.elements.tolerance) != 0  # no 1e-17 for 0
+        point = tuple(np.where(rounded, place, 0.0).tolist())
+        self.limits[kind] = Limit(kind, float(t), int(self._parents[element]), point)

@@ -1,0 +1,147 @@
+"""Usable strokes: how far, what ends them, and where."""
+
+import json
+
+import numpy as np
+import pytest
+import shapely
+from cases import cantilever, parallelogram
+from numpy.testing import assert_allclose
+from test_motion import frame
+
+import modalkit as mk
+from modalkit.parts.strokes import search_strokes, strokes, worst_combination
+
+
+def usable(problem, obstacle=None):
+    return strokes(mk.analyze(problem), np.arange(len(problem.structure.beams)), obstacle)
+
+
+def test_stroke_of_a_parallelogram():
+    part = mk.make_part(
+        mk.analyze(parallelogram(section=mk.Section(width=[0.6, 0.5, 5, 5, 5], depth=10)))
+    )
+    (limit,) = part.strokes
+    assert limit.stroke == pytest.approx(300 * 60**2 / (3 * 210000 * 0.6), rel=0.02)
+    assert (limit.mode, limit.beam, limit.point) == ("slide", 0, (0, 30))
+    assert (limit.limit, limit.unit, limit.linear) == ("strength", "mm", False)
+    assert limit.place in [(0, 0), (0, 60)]
+    assert json.loads(json.dumps(vars(limit)))["stroke"] == limit.stroke
+    with pytest.raises(mk.ProblemError, match="strength"):
+        _ = mk.make_part(mk.analyze(cantilever())).strokes
+
+
+def test_leaves_clamped_at_both_ends_are_stretched():
+    """OpenSees' co-rotational beams give 1.59 mm, and the linear model 5.71 mm."""
+    nodes = [(0, 0), (0, 60), (0, 120), (40, 0), (40, 60), (40, 120)]
+    problem = frame(
+        nodes, [(0, 1), (1, 2), (3, 4), (4, 5), (1, 4)], [0.3] * 4 + [6],
+        [(0, 0), (0, 120), (40, 0), (40, 120)], [(0, 60), (40, 60)], mk.Mode(ux=1),
+    )  # fmt: skip
+    part = mk.make_part(mk.analyze(problem))
+    assert part.strokes[0].stroke == pytest.approx(1.59, abs=0.01)
+    path = mk.large_motion(part.fused, 0, 5.71)
+    assert path.overstress == pytest.approx(1.59, abs=0.01)
+    assert path.stress[-1] > 5 * 300
+    assert "the stress reaches the strength at 1.59 mm" in path.status
+
+
+def two_posts():
+    """The second mode moves the short post alone. Beam 0 is one that a part may lose."""
+    nodes = [(0, 0), (40, 0), (0, 60), (40, 30)]
+    modes = [mk.Mode("long", ux=[1, 0]), mk.Mode("short", ux=[0, 1])]
+    return frame(nodes, [(2, 3), (0, 2), (1, 3)], 1, nodes[:2], nodes[2:], modes)
+
+
+def test_each_mode_has_its_own_stroke_and_beam():
+    part = mk.make_part(mk.analyze(two_posts(), [0, 1, 1]))
+    assert [(s.mode, s.beam) for s in part.strokes] == [("long", 1), ("short", 2)]
+    expected = 2 * 300 * np.array([60, 30]) ** 2 / (3 * 210000)
+    assert_allclose([s.stroke for s in part.strokes], expected, rtol=5e-3)
+    assert part.large_motion("short", 0.5).displacements[-1, :, 0].max() == pytest.approx(0.5)
+    assert part.large_motion("short", 0.5).force[-1] == pytest.approx(262500 / 30**3, rel=1e-3)
+
+
+def test_the_worst_combination():
+    """Both modes bend the long post, so each may go half its way. Apart, both may go all of it."""
+    for modes, share in [([[1, 0], [0, 1]], 1), ([[1, 0], [1, 0.1]], 0.5)]:
+        problem = two_posts().replace(modes=[mk.Mode(ux=ux) for ux in modes])
+        design, beams = mk.analyze(problem, [0, 1, 1]), np.arange(3)
+        alone = strokes(design, beams)
+        worst = worst_combination(design, beams, alone)
+        assert worst.share == pytest.approx(share, rel=1e-3)
+        assert_allclose(np.abs(worst.strokes), [share * s.stroke for s in alone], rtol=1e-3)
+    assert (worst.limit, worst.beam, np.prod(worst.strokes) > 0) == ("strength", 1, True)
+    assert "50% of each stroke" in str(worst)
+    assert worst_combination(design, beams, alone[:1]) is None
+
+
+def test_modes_that_are_safe_alone_may_collide_together():
+    nodes = [(0, 0), (5, 0), (0, 60), (5, 60)]
+    modes = [mk.Mode(ux=[1, 0]), mk.Mode(ux=[0, 1])]
+    design = mk.analyze(frame(nodes, [(0, 2), (1, 3)], 1, nodes[:2], nodes[2:], modes))
+    alone = strokes(design, np.arange(2))
+    worst = worst_combination(design, np.arange(2), alone)
+    assert [alone[0].limit, worst.limit] == ["strength", "contact"]
+    assert_allclose(worst.strokes, (2, -2), rtol=0.01)
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_buckling_ends_a_stroke_in_whichever_direction(way):
+    problem = cantilever().replace(modes=mk.Mode(ux=-way), material=mk.Material(2e5, 300))
+    (limit,) = usable(problem)
+    assert (limit.limit, limit.direction) == ("buckling", way)
+    assert limit.stroke == pytest.approx(np.pi**2 * 5 / (4 * 100 * 20), rel=2e-3)
+
+
+def test_the_base_ends_a_stroke():
+    problem = frame([(0, 0), (0, 60)], [(0, 1)], 1, [(0, 0)], [(0, 60)], mk.Mode("sway", ux=1))
+    (limit,) = usable(problem, shapely.box(-9, -5, 9, 0) | shapely.box(-9, 0, -2, 70))
+    assert (limit.limit, limit.direction) == ("contact", -1)
+    assert limit.stroke == pytest.approx(1.5, abs=0.01)
+    assert str(limit) == "sway: usable to ±1.5 mm, limited by contact of beam 0 at (0, 60)"
+
+
+def test_a_snap_ends_a_stroke():
+    """A shallow truss with a soft spring in series snaps just after its greatest force."""
+    nodes = [(-50, 0), (50, 0), (0, 2), (0, 12), (10, 12)]
+    held = [
+        mk.Support(points=nodes[:2], fix=["x", "y"]),
+        mk.Support(points=nodes[2:], fix=["x", "rotation"]),
+    ]
+    active = mk.Active(points=[nodes[4], nodes[2]], directions=["y"])
+    problem = frame(
+        nodes, [(0, 2), (1, 2), (2, 3), (3, 4)], [1, 1, 1, 0.08], held, active,
+        mk.Mode(uy=[-1, 0]), strength=1e9,
+    )  # fmt: skip
+    path = mk.large_motion(mk.analyze(problem), 0, 9, steps=3)
+    assert not path.complete
+    assert path.limit.kind in ("equilibrium", "buckling")
+    (limit,) = usable(problem)
+    assert (limit.limit, limit.stroke) == (path.limit.kind, pytest.approx(path.limit.stroke, 3e-3))
+
+
+@pytest.mark.parametrize("directions", [["x", "y", "rotation"], ["rotation"]])
+def test_the_stroke_of_a_rotation_is_an_angle(directions):
+    """θ = 2σL / Ew. A stiff arm carries the second active node."""
+    nodes = [(0, 0), (0, 60), (5, 60)]
+    active = mk.Active(points=nodes[1:], directions=directions)
+    problem = frame(nodes, [(0, 1), (1, 2)], [0.5, 3], nodes[:1], active, mk.Mode(rotation=1))
+    (limit,) = mk.make_part(mk.analyze(problem)).strokes
+    assert limit.stroke == pytest.approx(0.343, abs=1e-3)
+    assert "±0.343 rad" in str(limit)
+
+
+def test_a_stroke_without_a_limit_says_so():
+    tip = mk.Active(points=[(100, 0)], directions=["y", "rotation"])
+    changes = {"active": tip, "modes": mk.Mode(rotation=1), "material": mk.Material(2e5, 1e5)}
+    (limit,) = usable(cantilever().replace(**changes))
+    assert (limit.limit, limit.stroke) == ("range", pytest.approx(np.pi))
+
+
+def test_the_search_reports_its_progress():
+    steps = list(search_strokes(mk.analyze(two_posts(), [0, 1, 1]), np.arange(3)))
+    shares = [share for share, _ in steps]
+    assert shares == sorted(shares)
+    assert {len(found) for _, found in steps} == {0, 1, 2}
+    assert shares[-1] == 1
