@@ -1,23 +1,38 @@
 """Checks on plain values. Each returns the value as it is needed, or refuses it."""
 
 import difflib
+import math
 import numbers
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import numpy as np
 
 from .arrays import Floats, frozen
 from .errors import ProblemError
+from .limits import FARTHEST, MOST_NUMBERS, check_count
+from .limits import LARGEST as LARGEST
 from .text import shown
 
-LARGEST = 1e100  # so that products of a user's numbers cannot overflow
 _T = TypeVar("_T")
+_DEEPEST = 8  # lists within lists
+
+
+@contextmanager
+def in_entry(table: str, number: int = 1) -> Iterator[None]:
+    """A refusal in this block belongs to that table, unless it names one itself."""
+    try:
+        yield
+    except ProblemError as error:
+        error.entry = error.entry or (table, number)
+        raise
 
 
 def finite(value: Any, place: str, expected: str = "numbers") -> Floats:
     """A read-only copy of `value` as floats. Text, truth values and NaN are refused."""
+    check_count(math.prod(nesting(value)), MOST_NUMBERS, place, "numbers")
     try:
         array = np.asarray(value)
     except ValueError:  # rows of different lengths
@@ -34,9 +49,26 @@ def finite(value: Any, place: str, expected: str = "numbers") -> Floats:
     return frozen(array)
 
 
+def nesting(value: Any) -> tuple[int, ...]:
+    """The shape that `value` would have as an array, judged at once from its first entries."""
+    shape: list[int] = []
+    while isinstance(value, list | tuple | range) and len(shape) < _DEEPEST:
+        shape.append(len(value[: MOST_NUMBERS + 1]) if isinstance(value, range) else len(value))
+        value = value[0] if value else None
+    return (*shape, *getattr(value, "shape", ())) if hasattr(value, "__array__") else tuple(shape)
+
+
+def count_of(value: Any) -> int:
+    """The length of a list or an array. Anything else is one thing."""
+    shape = nesting(value)
+    return shape[0] if shape else 1
+
+
 def _holds_truth_values(value: Any) -> bool:
-    listed = isinstance(value, list | tuple)
-    return listed and bool in set(map(type, np.asarray(value, object).ravel()))
+    """Among numbers, numpy would take True for 1."""
+    if not isinstance(value, list | tuple):
+        return False
+    return bool in set(map(type, np.asarray(value, object).ravel()))
 
 
 def shaped(value: Any, shape: tuple[int, ...], place: str, expected: str) -> Floats:
@@ -48,6 +80,13 @@ def shaped(value: Any, shape: tuple[int, ...], place: str, expected: str) -> Flo
     if not fits or array.size == 0:
         raise ProblemError(f"{place} must be {expected}, not {shown(value)}.")
     return array
+
+
+def within_reach(lengths: Floats, place: str) -> Floats:
+    """Coordinates or sizes whose powers stay within the range of floating-point numbers."""
+    if not 1 / FARTHEST < np.abs(lengths).max() < FARTHEST:
+        raise ProblemError(f"{place} must lie between 1e-30 and 1e30 in size. Check the units.")
+    return lengths
 
 
 def one_or_each(value: Any, count: int, place: str, item: str) -> Floats:
@@ -66,7 +105,11 @@ def all_positive(array: Floats, place: str) -> Floats:
 
 
 def positive(value: Any, place: str) -> float:
-    return float(all_positive(shaped(value, (), place, "a number"), place))
+    """A number above zero, and not so small that dividing by its square would overflow."""
+    number = float(all_positive(shaped(value, (), place, "a number"), place))
+    if number < 1 / LARGEST:
+        raise ProblemError(f"{place} is {number:g}, which is as good as zero. Check its units.")
+    return number
 
 
 def fraction(value: Any, place: str) -> float:
@@ -82,6 +125,8 @@ def whole(value: Any, place: str, least: int, most: int | None = None) -> int:
     if not is_whole or value < least or (most is not None and value > most):
         span = f"of at least {least}" if most is None else f"from {least} to {most}"
         raise ProblemError(f"{place} must be a whole number {span}, not {shown(value)}.")
+    if value > LARGEST:
+        raise ProblemError(f"{place} is beyond the limit of {LARGEST:g}. Give a smaller number.")
     return int(value)
 
 
@@ -97,8 +142,12 @@ def choice(word: Any, known: Collection[str], place: str) -> str:
     if plain in known:
         return plain
     for option in known:
-        if re.split(r"[\s_-]+", option) == re.split(r"[\s_-]+", re.sub("['’]", "", plain)):
+        if _parts(option) == _parts(re.sub("['’]", "", plain)):
             return option
     near = difflib.get_close_matches(plain, list(known), n=1)
     cure = f"Did you mean {near[0]!r}?" if near else f"Choose from {', '.join(known)}."
     raise ProblemError(f"{place}: {shown(word)} is unknown. {cure}")
+
+
+def _parts(word: str) -> list[str]:
+    return re.split(r"[\s_-]+", word)

@@ -1,106 +1,148 @@
-"""The two ways to lay out nodes and beams: the paper's grid, or a list."""
+"""The two ways to describe nodes and beams: a grid of cells, or a list."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats, Ints
-from .checks import all_positive, instance, one_or_each, shaped
+from .checks import all_positive, count_of, instance, nesting, one_or_each, shaped, within_reach
+from .element import Element
 from .errors import ProblemError
-from .joints import check_joints
+from .lattices import planar_lattice, space_lattice
+from .limits import MOST_BEAMS as MOST_BEAMS
+from .limits import MOST_NODES, check_count
+from .limits import check_size as check_size
+from .planar_beam import PLANAR_BEAM
+from .space_beam import SPACE_BEAM
 from .text import shown
-
-MOST_BEAMS = 250_000
-_FARTHEST = 1e30  # from the origin
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """`cells` = (across, up) cells, each with four sides and two diagonals that cross unjoined.
+    """Cells in which each node is joined to all its neighbours. Diagonals cross without a joint.
 
-    `cell_size` is one number or (width, height). The lower left node is (0, 0). With
-    `centre_nodes`, four half diagonals meet at a node in the middle of each cell.
+    Parameters
+    ----------
+    cells : (across, up) or (along x, along y, along z), optional
+        The numbers of cells. The first node is the origin. Three numbers make a lattice in
+        space, with 26 neighbours to a node. A problem with an outline does not use them.
+    cell_size : float, or one for each axis
+        The side of a cell, in the unit of length.
+    centre_nodes : bool
+        Whether the diagonals of a cell meet at a node. In the plane only.
+
+    Examples
+    --------
+    >>> paper = mk.Grid(cells=(12, 16), cell_size=5)
+    >>> cube = mk.Grid(cells=(4, 4, 4), cell_size=15)
+    >>> within_an_outline = mk.Grid(cell_size=10)
     """
 
-    cells: ArrayLike
-    cell_size: ArrayLike
+    cells: ArrayLike | None = None
+    cell_size: ArrayLike | None = None
     centre_nodes: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """Any `nodes` (x, y), and `beams` as pairs of node numbers counted from 0."""
+    """Any nodes, and straight beams that are rigidly joined at them.
+
+    Parameters
+    ----------
+    nodes : array (nodes, 2) or (nodes, 3)
+        Coordinates, in the unit of length. With three, it is a space frame.
+    beams : array (beams, 2)
+        Pairs of node numbers, counted from 0.
+
+    Examples
+    --------
+    >>> portal = mk.Frame([(0, 0), (0, 4), (6, 4), (6, 0)], [(0, 1), (1, 2), (3, 2)])
+    """
 
     nodes: ArrayLike
     beams: ArrayLike
 
 
+class ExactFrame(Frame):
+    """A frame that the package has worked out itself, so its joints need no checks."""
+
+
+def element_for(dimensions: int) -> Element:
+    """The kind of beam between nodes with so many coordinates."""
+    return SPACE_BEAM if dimensions == SPACE_BEAM.dimensions else PLANAR_BEAM
+
+
+def element_of(geometry: Any) -> Element:
+    """The kind of beam, judged by the coordinates of a node or by the counts of cells."""
+    if not isinstance(geometry, Grid | Frame):
+        raise ProblemError(f"geometry must be a Grid or a Frame, not {shown(geometry)}.")
+    shape = nesting(geometry.cells if isinstance(geometry, Grid) else geometry.nodes)
+    return element_for(shape[-1]) if shape else PLANAR_BEAM
+
+
 def nodes_and_beams(geometry: Grid | Frame) -> tuple[Floats, Ints]:
-    if isinstance(geometry, Grid):
-        return _of_grid(geometry)
-    if isinstance(geometry, Frame):
-        return _of_frame(geometry)
-    raise ProblemError(f"geometry must be a Grid or a Frame, not {shown(geometry)}.")
+    """All of them, before any region has a say."""
+    return _of_grid(geometry) if isinstance(geometry, Grid) else _of_frame(geometry)
+
+
+def cell_counts(grid: Grid) -> list[int]:
+    if grid.cells is None:
+        raise ProblemError("[grid] lacks 'cells'. Add them, or give an outline to fill with cells.")
+    expected = "whole numbers above zero: [across, up], or in space one each for x, y and z"
+    cells = shaped(grid.cells, (element_of(grid).dimensions,), "grid: cells", expected)
+    if (cells < 1).any() or (cells % 1).any():
+        raise ProblemError(f"grid: cells must be {expected}, not {shown(grid.cells)}.")
+    return [int(count) for count in cells]
+
+
+def cell_sides(grid: Grid) -> Floats:
+    """The length of a cell along each axis."""
+    if grid.cell_size is None:
+        raise ProblemError("[grid] lacks 'cell_size'. Add it.")
+    place = "grid: cell_size"
+    sides = one_or_each(grid.cell_size, element_of(grid).dimensions, place, "direction")
+    within_reach(all_positive(sides, place), place)
+    if sides.max() > 1e4 * sides.min():
+        raise ProblemError(f"{place} is over 10,000 times as long as wide. Check its units.")
+    return sides
+
+
+def has_centre_nodes(grid: Grid) -> bool:
+    return instance(grid.centre_nodes, bool, "grid: centre_nodes", "true or false")
+
+
+def planar_only(what: str, cure: str) -> ProblemError:
+    """The refusal of something that a space frame cannot have."""
+    return ProblemError(
+        f"{what} works in the plane only, and this problem is a space frame. {cure}"
+    )
 
 
 def _of_grid(grid: Grid) -> tuple[Floats, Ints]:
-    """Stored designs rely on this order: level, upright, rising, falling, each row by row."""
-    expected = "two whole numbers above zero, [across, up]"
-    cells = shaped(grid.cells, (2,), "grid: cells", expected)
-    if (cells < 1).any() or (cells % 1).any():
-        raise ProblemError(f"grid: cells must be {expected}, not {shown(grid.cells)}.")
-    size = all_positive(
-        one_or_each(grid.cell_size, 2, "grid: cell_size", "direction"), "grid: cell_size"
-    )
-    across, up = map(int, cells)
-    joined = instance(grid.centre_nodes, bool, "grid: centre_nodes", "true or false")
-    check_size((6 if joined else 4) * across * up + across + up, "grid")
-    _check_reach(size, "grid: cell_size")
-    if size.max() > 1e4 * size.min():
-        raise ProblemError("grid: cell_size is over 10,000 times as long as wide. Check its units.")
-    row, column = np.indices((up + 1, across + 1))
-    n = row * (across + 1) + column
-    pairs = [
-        (n[:, :-1], n[:, 1:]),
-        (n[:-1], n[1:]),
-        (n[:-1, :-1], n[1:, 1:]),
-        (n[:-1, 1:], n[1:, :-1]),
-    ]
-    nodes = np.column_stack([column.ravel(), row.ravel()])
-    if joined:
-        middle = n.size + np.arange(across * up).reshape(up, across)
-        pairs[2:] = [(corner, middle) for diagonal in pairs[2:] for corner in diagonal]
-        nodes = np.concatenate([nodes, nodes[n[:-1, :-1].ravel()] + 0.5])
-    beams = np.concatenate([np.stack(pair, axis=-1).reshape(-1, 2) for pair in pairs])
-    return nodes * size, beams
+    cells, sides, centre_nodes = cell_counts(grid), cell_sides(grid), has_centre_nodes(grid)
+    if element_of(grid) is PLANAR_BEAM:
+        nodes, beams = planar_lattice(cells, centre_nodes)
+    elif centre_nodes:
+        raise planar_only("grid: centre_nodes", "Leave it out.")
+    else:
+        nodes, beams = space_lattice(cells)
+    return nodes * sides, beams
 
 
 def _of_frame(frame: Frame) -> tuple[Floats, Ints]:
-    if isinstance(frame.beams, list | tuple):  # before it is turned into an array
-        check_size(len(frame.beams), "frame")
-    nodes = shaped(frame.nodes, (-1, 2), "frame: nodes", "a list of [x, y] pairs")
+    check_size(count_of(frame.beams), "frame")
+    check_count(count_of(frame.nodes), MOST_NODES, "frame", "nodes")
+    expected = "a list of [x, y] pairs, or of [x, y, z] in space"
+    nodes = shaped(frame.nodes, (-1, element_of(frame).dimensions), "frame: nodes", expected)
     beams = shaped(frame.beams, (-1, 2), "frame: beams", "a list of pairs of node numbers")
-    check_size(len(beams), "frame")
-    _check_reach(nodes, "frame: nodes")
-    missing = np.argwhere((beams < 0) | (beams >= len(nodes)) | (beams % 1 != 0))
-    if len(missing):
-        beam, end = missing[0]
+    within_reach(nodes, "frame: nodes")
+    missing = (beams < 0) | (beams >= len(nodes)) | (beams % 1 != 0)
+    if missing.any():
+        beam, end = np.argwhere(missing)[0]
         raise ProblemError(
             f"frame: beam {beam} names node {beams[beam, end]:g}, which does not exist. "
             f"The nodes are numbered from 0 to {len(nodes) - 1}."
         )
-    check_joints(nodes, beams.astype(np.intp))
     return nodes, beams.astype(np.intp)
-
-
-def _check_reach(lengths: Floats, place: str) -> None:
-    if not 1 / _FARTHEST < np.abs(lengths).max() < _FARTHEST:
-        raise ProblemError(f"{place} must lie between 1e-30 and 1e30 in size. Check the units.")
-
-
-def check_size(beams: int, place: str) -> None:
-    if beams > MOST_BEAMS:
-        raise ProblemError(
-            f"{place} has too many beams: the limit is {MOST_BEAMS:,}. Use a coarser one."
-        )

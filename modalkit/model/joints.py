@@ -1,12 +1,14 @@
 """Faults in how the beams of a hand-made frame meet."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from .arrays import Floats, Ints, norms
+from .arrays import Floats, Ints, Mask, connected, nearest_on_segments, norms, pair_keys
 from .errors import ProblemError, warn
 from .text import point_text
 
-_BATCH = 4000  # beams whose surroundings are searched at once
+_BATCH = 500_000  # pairs of a node and a beam that are measured at once
 
 
 def tolerance(ends: Floats) -> float:
@@ -15,62 +17,134 @@ def tolerance(ends: Floats) -> float:
     return float(1e-6 * typical + 1e-14 * np.abs(ends).max())
 
 
-def check_joints(nodes: Floats, beams: Ints) -> None:
+def check_joints(nodes: Floats, beams: Ints, near_miss: float) -> None:
+    """Refuse a node that touches a beam without joining it, and warn of one that nearly does.
+
+    A near miss is not mended, since a new joint would change the beams of a stored design.
+    """
     margin = tolerance(nodes[beams])
-    _check_beams(nodes, beams, margin)
-    used = np.unique(beams)
-    _check_nodes(nodes, beams, used, margin)
-    if (unused := np.setdiff1d(np.arange(len(nodes)), used)).size:
-        more = f", and so are {len(unused) - 1} more" * (len(unused) > 1)
-        warn(
-            f"frame: no beam uses node {unused[0]} at {point_text(nodes[unused[0]])}, so it is "
-            f"left out{more}. Remove it, or join it with a beam."
-        )
+    _check_lengths(nodes, beams, margin)
+    _check_repeats(nodes, beams)
+
+    misses: dict[int, tuple[int, float]] = {}  # a beam and the gap to it, for each node
+    for node, beam, gap in _close_to_beams(nodes, beams, near_miss):
+        if (gap <= margin).any():
+            first = np.argmax(gap <= margin)
+            raise _touching(nodes, beams, node[first], beam[first], margin)
+        for at in np.flatnonzero(~_joined_anyway(nodes, beams, node, beam, near_miss)):
+            misses.setdefault(int(node[at]), (int(beam[at]), float(gap[at])))
+    if misses:
+        _warn_of_misses(nodes, beams, misses, near_miss)
+    _warn_of_unused(nodes, beams)
 
 
-def _check_beams(nodes: Floats, beams: Ints, margin: float) -> None:
-    ends = nodes[beams]
-    short = np.flatnonzero(norms(ends[:, 1] - ends[:, 0]) <= margin)
-    if len(short):
+def _check_lengths(nodes: Floats, beams: Ints, margin: float) -> None:
+    start, end = nodes[beams.T]
+    too_short = norms(end - start) <= margin
+    if too_short.any():
+        beam = np.argmax(too_short)
         raise ProblemError(
-            f"frame: beam {short[0]} has no length: both ends lie at "
-            f"{point_text(ends[short[0], 0])}. Remove it, or move one end."
+            f"frame: beam {beam} has no length: both ends lie at {point_text(start[beam])}. "
+            "Remove it, or move one end.",
+            points=[start[beam]],
         )
-    pairs = np.sort(beams, axis=1) @ [len(nodes), 1]
-    _, first, group = np.unique(pairs, return_index=True, return_inverse=True)
-    repeated = np.flatnonzero(first[group] != np.arange(len(beams)))
-    if len(repeated):
+
+
+def _check_repeats(nodes: Floats, beams: Ints) -> None:
+    keys = pair_keys(beams, len(nodes))
+    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+    original = first[group]
+    repeated = original != np.arange(len(beams))
+    if repeated.any():
+        beam = np.argmax(repeated)
         raise ProblemError(
-            f"frame: beams {first[group[repeated[0]]]} and {repeated[0]} join the same two "
-            "nodes. Remove one of them."
+            f"frame: beams {original[beam]} and {beam} join the same two nodes. "
+            "Remove one of them.",
+            points=nodes[beams[beam]],
         )
 
 
-def _check_nodes(nodes: Floats, beams: Ints, used: Ints, margin: float) -> None:
-    """Refuse a node that touches a beam, at an end or between the ends, and is no part of it."""
+def _close_to_beams(
+    nodes: Floats, beams: Ints, reach: float
+) -> Iterator[tuple[Ints, Ints, Floats]]:
+    """Batches of nodes, the beams that pass them within `reach`, and the gaps between the two."""
     from scipy.spatial import KDTree
 
+    used = np.unique(beams)
     tree = KDTree(nodes[used])
-    for first in range(0, len(beams), _BATCH):
-        start, end = nodes[beams[first : first + _BATCH].T]
-        near = tree.query_ball_point((start + end) / 2, norms(end - start) / 2 + margin)
-        beam = np.repeat(np.arange(len(near)), list(map(len, near)))
-        node = used[np.concatenate(near).astype(np.intp)]
-        (dx, dy), (ox, oy) = (end - start)[beam].T, (nodes[node] - start[beam]).T
-        touching = np.abs(dx * oy - dy * ox) <= margin * np.hypot(dx, dy)
-        for hit in np.flatnonzero(touching & (node != beams[first + beam].T).all(axis=0)):
-            raise _unjoined(nodes, beams, node[hit], first + beam[hit], margin)
+    start, end = nodes[beams.T]
+    middle, radius = (start + end) / 2, norms(end - start) / 2 + reach
+    counts = tree.query_ball_point(middle, radius, return_length=True)
+    batch_starts = np.flatnonzero(np.diff(np.cumsum(counts) // _BATCH)) + 1
+    for batch in np.split(np.arange(len(beams)), batch_starts):
+        around = tree.query_ball_point(middle[batch], radius[batch])
+        node = used[np.concatenate(around).astype(np.intp)]
+        beam = np.repeat(batch, counts[batch])
+        _, gap = nearest_on_segments(nodes[node], start[beam], end[beam])
+        is_own_end = (beams[beam] == node[:, None]).any(axis=1)
+        close = (gap <= reach) & ~is_own_end
+        if close.any():
+            yield node[close], beam[close], gap[close]
 
 
-def _unjoined(nodes: Floats, beams: Ints, node: int, beam: int, margin: float) -> ProblemError:
+def _joined_anyway(nodes: Floats, beams: Ints, node: Ints, beam: Ints, near_miss: float) -> Mask:
+    """Whether very short beams tie each node to an end of its beam, or beams to both ends."""
+    start, end = nodes[beams.T]
+    knot = connected(len(nodes), beams[norms(end - start) <= 10 * near_miss])
+    in_one_knot = (knot[beams[beam]] == knot[node, None]).any(axis=1)
+
+    existing = pair_keys(beams, len(nodes))
+    to_start = np.isin(pair_keys(np.column_stack([node, beams[beam, 0]]), len(nodes)), existing)
+    to_end = np.isin(pair_keys(np.column_stack([node, beams[beam, 1]]), len(nodes)), existing)
+    return np.asarray(in_one_knot | (to_start & to_end))
+
+
+def _twin(nodes: Floats, beams: Ints, node: int, beam: int, reach: float) -> int | None:
+    """The end of the beam that lies within `reach` of the node, if one does."""
+    gaps = norms(nodes[beams[beam]] - nodes[node])
+    return int(beams[beam, gaps.argmin()]) if gaps.min() <= reach else None
+
+
+def _touching(nodes: Floats, beams: Ints, node: int, beam: int, margin: float) -> ProblemError:
     at = point_text(nodes[node])
-    for twin in beams[beam]:
-        if norms(nodes[twin] - nodes[node]) <= 2 * margin:
-            return ProblemError(
-                f"frame: nodes {min(node, twin)} and {max(node, twin)} coincide at {at}, so the "
-                "beams there are not joined. Use one of the two for all of them."
-            )
-    return ProblemError(
-        f"frame: node {node} at {at} lies on beam {beam} without joining it. "
-        "Split the beam in two at that node."
+    twin = _twin(nodes, beams, node, beam, 2 * margin)
+    if twin is None:
+        words = (
+            f"node {node} at {at} lies on beam {beam} without joining it. "
+            "Split the beam in two at that node."
+        )
+    else:
+        words = (
+            f"nodes {min(node, twin)} and {max(node, twin)} coincide at {at}, so the beams there "
+            "are not joined. Use one of the two for all of them."
+        )
+    return ProblemError(f"frame: {words}", points=[nodes[node]])
+
+
+def _warn_of_misses(
+    nodes: Floats, beams: Ints, misses: dict[int, tuple[int, float]], near_miss: float
+) -> None:
+    node, (beam, gap) = next(iter(misses.items()))
+    twin = _twin(nodes, beams, node, beam, 2 * near_miss)
+    if twin is None:
+        other, cure = f"beam {beam}", "split the beam in two at that node"
+    else:
+        other, cure = f"node {twin} at {point_text(nodes[twin])}", "use one node for both"
+        gap = float(norms(nodes[twin] - nodes[node]))
+    more = len(misses.keys() - {node, twin})
+    others = f" So it is with {more} more node(s)." if more else ""
+    warn(
+        f"frame: node {node} at {point_text(nodes[node])} is only {gap:.2g} from {other}, but is "
+        f"not joined to it, and all figures are for the two apart. To join them, {cure}.{others}",
+    )
+
+
+def _warn_of_unused(nodes: Floats, beams: Ints) -> None:
+    unused = np.setdiff1d(np.arange(len(nodes)), beams)
+    if not len(unused):
+        return
+    more = f", and so are {len(unused) - 1} more" if len(unused) > 1 else ""
+    warn(
+        f"frame: no beam uses node {unused[0]} at {point_text(nodes[unused[0]])}, so it is "
+        f"left out{more}. Remove it, or join it with a beam.",
     )

@@ -4,6 +4,7 @@ import copy
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from os import PathLike
 from typing import Any, TypeVar
 
@@ -12,17 +13,22 @@ from numpy.typing import ArrayLike
 
 from .. import door
 from .arrays import Floats, Ints, Mask, frozen
-from .checks import LARGEST, all_positive, choice, fraction, instance, one_or_each, whole
-from .errors import ProblemError
-from .geometry import Frame, Grid
-from .modes import Mode, desired_basis
+from .arrays import first_seen as first_seen
+from .checks import all_positive, choice, count_of, fraction, in_entry, instance, one_or_each, whole
+from .console import for_console
+from .errors import ProblemError, warn
+from .geometry import Frame, Grid, element_of
+from .ground import cell_size_of, ground_structure, outline_of
+from .limits import LARGEST, MOST_ACTIVE_DOFS, MOST_MODES, MOST_SELECTIONS, check_count
+from .modes import Mode, as_written, orthonormalised
 from .properties import Material, Section, Units
+from .regions import Region, Regions, checked_regions
 from .rigidity import loose_parts
-from .selection import Active, Support, corners, inside, selected_dofs
-from .structure import Structure, build_structure, check_range
-from .text import point_text
+from .selection import Active, Support, selected_dofs, spelled_out, warn_of_near_misses
+from .structure import Structure, require_planar
+from .text import point_text, shown
+from .units import KNOWN_LENGTHS, find_length_unit
 
-MOST_ACTIVE_DOFS = 2_000
 _T = TypeVar("_T")
 
 
@@ -30,18 +36,67 @@ _T = TypeVar("_T")
 class Problem:
     """What to design. Each argument is a table or a key of the problem file.
 
-    `voids` and `solids` are lists of boxes, [[x, y], [x, y]]: no beam crosses a void, and beams
-    within a solid are held at x = 1. `mu` limits the primary stiffnesses (one value, or one per
-    mode), and `volume_fraction` limits Σx / beams.
+    A problem does not change; `replace` makes a variant.
 
-    A problem does not change; `replace` makes a variant. It works out:
+    Parameters
+    ----------
+    name : str, optional
+        For titles.
+    units : Units, optional
+        The names of the units that all numbers are in.
+    material : Material
+    section : Section
+    geometry : Grid or Frame
+        The nodes and the beams that a design may use. With three coordinates, a space frame.
+    outline : Region, optional
+        Bounds the design. A grid is fitted to it, and points that are named become nodes.
+    voids : list of Region
+        No beam crosses a void. One within a solid or a base is a bolt hole.
+    solids : list of Region
+        Their beams are held at x = 1, and a part has them solid.
+    bases : list of Region
+        What a part is mounted by, in place of the automatic base.
+    supports : list of Support
+    active : list of Active
+    modes : list of Mode
+        The m desired modes, fewer than the q active DoFs.
+    mu : float or array (m,), optional
+        The limit on the primary stiffnesses, in force / length. Without it, one is chosen.
+    volume_fraction : float, optional
+        The limit on Σx / beams, from 0 to 1. Without it, 0.6.
 
-    structure      the nodes and beams that the voids leave
-    fixed_dofs     DoF numbers held by supports
-    active_dofs    (q,) DoF numbers, in the order of the rows of every mode
-    active_nodes   node numbers, in the order that they were selected
-    desired_modes  Φ̄ (q, m), orthonormal
-    solid_beams    (beams,) True where x is held at 1
+    Attributes
+    ----------
+    structure : Structure
+        The nodes and beams that the regions leave.
+    regions : Regions
+        `outline`, `voids`, `solids`, `bases` and `bolt_holes`, each region as a `Region`.
+    fixed_dofs : array of int
+        The DoFs that supports hold.
+    active_dofs : array (q,) of int
+        In the order of the rows of every mode.
+    active_nodes : array of int
+        In the order in which they were selected.
+    written_modes : array (q, m)
+        The modes as they were given, each scaled to length 1.
+    desired_modes : array (q, m)
+        Φ̄, the same made orthonormal in their order.
+    solid_beams : array (beams,) of bool
+        True where x is held at 1.
+
+    Examples
+    --------
+    >>> flap = mk.Problem(
+    ...     material=mk.Material(3500),
+    ...     section=mk.Section(width=0.8, depth=20),
+    ...     outline=mk.Region(polygon=[(0, -20), (120, -4), (120, 4), (0, 20)]),
+    ...     geometry=mk.Grid(cell_size=10),
+    ...     supports=[mk.Support(edge="left")],
+    ...     active=[mk.Active(points=[(60, 12), (120, 4)])],
+    ...     modes=[mk.Mode("camber", uy="x^2")],
+    ... )
+    >>> flap.desired_modes.shape
+    (4, 1)
     """
 
     name: str = ""
@@ -49,8 +104,10 @@ class Problem:
     material: Material
     section: Section
     geometry: Grid | Frame
-    voids: Sequence[ArrayLike] = ()
-    solids: Sequence[ArrayLike] = ()
+    outline: Any = None
+    voids: Sequence[Any] = ()
+    solids: Sequence[Any] = ()
+    bases: Sequence[Any] = ()
     supports: Sequence[Support] = ()
     active: Sequence[Active] = ()
     modes: Sequence[Mode] = ()
@@ -58,38 +115,29 @@ class Problem:
     volume_fraction: float | None = None
 
     structure: Structure = field(init=False)
+    regions: Regions = field(init=False)
     fixed_dofs: Ints = field(init=False)
     active_dofs: Ints = field(init=False)
     active_nodes: Ints = field(init=False)
+    written_modes: Floats = field(init=False)
     desired_modes: Floats = field(init=False)
     solid_beams: Mask = field(init=False)
 
     def __post_init__(self) -> None:
         instance(self.name, str, "name", "text")
         instance(self.units, Units, "units", "a Units")
-        for key in ("voids", "solids"):
-            boxes = enumerate(_listed(getattr(self, key), object, key), 1)
-            self._set(key, tuple(corners(box, f"{key[:-1]} {n}: box") for n, box in boxes))
-        for key, kind in (("supports", Support), ("active", Active), ("modes", Mode)):
-            self._set(key, _listed(getattr(self, key), kind, key))
-        self._set(
-            "structure", build_structure(self.material, self.section, self.geometry, self.voids)
-        )
-        self._set("solid_beams", self._solid_beams())
-        self._set("fixed_dofs", np.sort(self._dofs(self.supports, "support")))
-        self._set("active_dofs", self._dofs(self.active, "active"))
-        self._set("active_nodes", first_seen(self.active_dofs // self.structure.element.node_dofs))
+        self._read_lists()
+        self._read_regions()
+        self._build_structure()
+        self._select_dofs()
         self._check_active()
         self._check_supports()
-        check_range(self.structure)
-        if not self.modes:
-            raise ProblemError("The problem has no desired mode. Add one, such as ux = 1.")
-        basis = desired_basis(self.modes, self.structure, self.active_nodes, self.active_dofs)
-        self._set("desired_modes", basis)
-        if self.mu is not None:
-            mu_per_mode(self.mu, self)
-        if self.volume_fraction is not None:
-            fraction(self.volume_fraction, "volume_fraction")
+
+        written = as_written(self.modes, self.structure, self.active_nodes, self.active_dofs)
+        self._set("written_modes", written)
+        self._set("desired_modes", orthonormalised(written, self.modes))
+        self._check_targets()
+        self._warn_of_guesses()
         for key in ("section", "geometry", "supports", "active", "modes", "mu"):
             self._set(key, copy.deepcopy(getattr(self, key)))  # the caller may change their lists
 
@@ -100,18 +148,68 @@ class Problem:
 
     @property
     def mode_names(self) -> list[str]:
+        """Each mode's name, or else its number."""
         return [mode.name or f"mode {number}" for number, mode in enumerate(self.modes, 1)]
 
+    @property
+    def cell_size(self) -> Floats | None:
+        """(dimensions,), the sides of a grid's cell. A frame has none."""
+        if isinstance(self.geometry, Frame):
+            return None
+        return cell_size_of(self.geometry, self.regions)
+
+    @cached_property
+    def domain(self) -> Any:
+        """Where a design may lie, as a shapely shape.
+
+        That is the outline, or else the box around the grid or the frame, less the voids.
+        """
+        import shapely
+
+        require_planar(self.structure, "A problem's domain")
+        if isinstance(self.geometry, Grid):
+            bounds = outline_of(self.geometry, self.regions).shape
+        elif self.regions.outline is not None:
+            bounds = self.regions.outline.shape
+        else:
+            bounds = shapely.multipoints(self.structure.nodes).convex_hull
+            box = bounds.envelope
+            bounds = box if box.area > 0 else bounds  # a straight frame's box is a line
+        return bounds - self.regions.void_shape
+
     def replace(self, **changes: Any) -> "Problem":
-        """The same problem with some arguments changed."""
+        """The same problem with some arguments changed.
+
+        Parameters
+        ----------
+        **changes
+            Any arguments of `Problem`.
+
+        Examples
+        --------
+        >>> mk.examples.rotation_translation().replace(mu=2000).mu
+        2000
+        """
         return dataclasses.replace(self, **changes)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write a problem file that stands alone: tables from CSV files are written into it."""
+        """Write a problem file that stands alone: tables and drawings are written into it.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write, ending in ``.toml``.
+
+        Examples
+        --------
+        >>> mk.examples.rotation_translation().save("stage.toml")
+        >>> mk.load_problem("stage.toml").mode_names
+        ['translation', 'rotation']
+        """
         door.save_problem(self, path)
 
     def __repr__(self) -> str:
-        return (
+        return for_console(
             f"<Problem {self.name!r}: {len(self.structure.beams)} beams, {self.structure.dofs} "
             f"DoFs, {len(self.active_dofs)} active, pseudo-mobility {self.pseudo_mobility}>"
         )
@@ -122,31 +220,58 @@ class Problem:
     def _set(self, key: str, value: object) -> None:
         object.__setattr__(self, key, frozen(value) if isinstance(value, np.ndarray) else value)
 
-    def _solid_beams(self) -> Mask:
-        solid = np.zeros(len(self.structure.beams), bool)
-        for number, box in enumerate(self.solids, 1):
-            held = inside(self.structure.ends, np.asarray(box), self.structure.tolerance).all(1)
-            if not held.any():
-                raise ProblemError(f"solid {number} holds no whole beam. Move or enlarge its box.")
-            solid |= held
-        return solid
+    @property
+    def _selections(self) -> dict[str, Sequence[Support | Active]]:
+        return {"support": self.supports, "active": self.active}
 
-    def _dofs(self, selections: Sequence[Support | Active], place: str) -> Ints:
-        found = [
-            selected_dofs(self.structure, selection, f"{place} {number}")
-            for number, selection in enumerate(selections, 1)
-        ]
-        return first_seen(np.concatenate([np.empty(0, np.intp), *found]))
+    def _read_lists(self) -> None:
+        element = element_of(self.geometry)
+        supports = _listed(self.supports, Support, "supports", MOST_SELECTIONS)
+        active = _listed(self.active, Active, "active", MOST_SELECTIONS)
+        self._set("supports", tuple(spelled_out(support, element) for support in supports))
+        self._set("active", tuple(spelled_out(entry, element) for entry in active))
+        self._set("modes", _listed(self.modes, Mode, "modes", MOST_MODES))
 
-    def _check_supports(self) -> None:
-        nodes = self.structure.nodes
-        for part, motion in loose_parts(self.structure, self.structure.beams, fixed_mask(self)):
-            what = "the structure"
-            if len(part) < len(nodes):
-                what = f"the part with the node at {point_text(nodes[part[0]])}"
-            raise ProblemError(
-                f"Not enough supports: {what} {motion}. Add a support that stops this."
-            )
+    def _read_regions(self) -> None:
+        regions = checked_regions(
+            self.outline,
+            self.voids,
+            self.solids,
+            self.bases,
+            element=element_of(self.geometry),
+            length=self.units.length,
+        )
+        self._set("regions", regions)
+        self._set("outline", regions.outline)
+        for key in ("voids", "solids", "bases"):
+            self._set(key, tuple(map(_bare_if_box, getattr(regions, key))))
+
+    def _build_structure(self) -> None:
+        ground = ground_structure(
+            self.material, self.section, self.geometry, self.regions, self._selections
+        )
+        self._set("structure", ground.structure)
+        self._set("solid_beams", ground.solid_beams)
+
+    def _select_dofs(self) -> None:
+        self._set("fixed_dofs", np.sort(self._dofs_of("support")))
+        self._set("active_dofs", self._dofs_of("active"))
+        self._set("active_nodes", first_seen(self.active_dofs // self.structure.element.node_dofs))
+
+    def _dofs_of(self, table: str) -> Ints:
+        """The DoFs that all entries of a table select, each once, in their order."""
+        is_taken = np.zeros(self.structure.dofs, bool)
+        found = [np.empty(0, np.intp)]
+        for number, selection in enumerate(self._selections[table], 1):
+            with in_entry(table, number):
+                dofs = selected_dofs(self.structure, selection, f"{table} {number}")
+            found.append(dofs[~is_taken[dofs]])
+            is_taken[dofs] = True
+
+        taken_nodes = is_taken[self.structure.dofs_by_node].any(axis=1)
+        for number, selection in enumerate(self._selections[table], 1):
+            warn_of_near_misses(self.structure, selection, taken_nodes, f"{table} {number}")
+        return first_seen(np.concatenate(found))
 
     def _check_active(self) -> None:
         if len(self.fixed_dofs) == self.structure.dofs:
@@ -156,12 +281,53 @@ class Problem:
                 f"The problem has {len(self.active_dofs)} active DoFs. Make between 2 and "
                 f"{MOST_ACTIVE_DOFS} active: those that carry loads or describe the motion."
             )
-        for dof in np.intersect1d(self.active_dofs, self.fixed_dofs):
-            node, direction = divmod(dof, self.structure.element.node_dofs)
+        both = np.intersect1d(self.active_dofs, self.fixed_dofs)
+        if len(both):
+            node, direction = divmod(both[0], self.structure.element.node_dofs)
+            point = self.structure.nodes[node]
+            number = next(
+                number
+                for number, entry in enumerate(self.active, 1)
+                if both[0] in selected_dofs(self.structure, entry, "active")
+            )
             raise ProblemError(
-                f"The node at {point_text(self.structure.nodes[node])} is both active and fixed "
+                f"The node at {point_text(point)} is both active and fixed "
                 f"in {self.structure.element.directions[direction]}. "
-                "Take it out of the support or of the active nodes."
+                "Take it out of the support or of the active nodes.",
+                points=[point],
+                entry=("active", number),
+            )
+
+    def _check_supports(self) -> None:
+        loose = next(loose_parts(self.structure, self.structure.beams, fixed_mask(self)), None)
+        if loose is None:
+            return
+        part, motion = loose
+        what, points = "the structure", []
+        if len(part) < len(self.structure.nodes):
+            points = [self.structure.nodes[part[0]]]
+            what = f"the part with the node at {point_text(points[0])}"
+        raise ProblemError(
+            f"Not enough supports: {what} {motion}. Add a support that stops this.", points=points
+        )
+
+    def _check_targets(self) -> None:
+        with in_entry("target"):
+            if self.mu is not None:
+                mu_per_mode(self.mu, self)
+            if self.volume_fraction is not None:
+                fraction(self.volume_fraction, "volume_fraction")
+
+    def _warn_of_guesses(self) -> None:
+        if find_length_unit(self.units.length) is None:
+            warn(
+                f"units: the length {shown(self.units.length)} has no known size, so a part "
+                f"cannot be exported. Write one of {KNOWN_LENGTHS}.",
+            )
+        if not self.structure.is_planar and self.structure.profile == "unknown":
+            warn(
+                "section: area and inertia do not say how a beam twists or bends the other way, "
+                "so it is taken for a rectangle. Give a diameter, or width and depth.",
             )
 
 
@@ -171,6 +337,7 @@ def fixed_mask(problem: Problem) -> Mask:
 
 
 def mode_number(problem: Problem, mode: int | str) -> int:
+    """The number, from 0, of a mode that is given by that number or by its name."""
     if not isinstance(mode, str):
         return whole(mode, "mode", 0, problem.pseudo_mobility - 1)
     names = [name.strip().lower() for name in problem.mode_names]
@@ -178,16 +345,20 @@ def mode_number(problem: Problem, mode: int | str) -> int:
 
 
 def mu_per_mode(mu: Any, problem: Problem) -> Floats:
+    """μ (m,), from one value or from one for each mode."""
     values = all_positive(one_or_each(mu, problem.pseudo_mobility, "mu", "mode"), "mu")
     if values.min() < 1 / LARGEST:
         raise ProblemError(f"mu is {values.min():g}, which is as good as zero. Check its units.")
     return values
 
 
-def _listed(value: Any, kind: type[_T], place: str) -> tuple[_T, ...]:
+def _listed(value: Any, kind: type[_T], place: str, most: int) -> tuple[_T, ...]:
+    """A list of one kind of thing, also where a single one is given."""
+    check_count(count_of(value), most, place, "entries")
     items = value if isinstance(value, list | tuple | np.ndarray) else [value]
     return tuple(instance(item, kind, place, f"a list of {kind.__name__}") for item in items)
 
 
-def first_seen(values: Ints) -> Ints:
-    return values[np.sort(np.unique(values, return_index=True)[1])]
+def _bare_if_box(region: Region) -> Any:
+    """In a problem's own lists, a box is the array of its two corners."""
+    return region.box if region.kind == "box" else region

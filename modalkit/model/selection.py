@@ -1,24 +1,40 @@
 """Picking nodes, to fix their DoFs or to make them active."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, fields, replace
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, Ints, Mask, norms
-from .checks import choice, shaped
-from .errors import ProblemError
+from .arrays import Floats, Ints, Mask, nearest_on_segments, norms
+from .boxes import corners as corners
+from .boxes import inside as inside
+from .checks import choice, count_of, nesting, shaped
+from .element import Element
+from .errors import ProblemError, warn
+from .geometry import planar_only
+from .limits import MOST_NODES, check_count
 from .planar_beam import PLANAR_BEAM
+from .regions import checked_circle
 from .structure import Structure, nearest_node, nodes_at
-from .text import point_text, shown
+from .text import point_form, point_text, shown
 
-_EDGES = {"left": (0, np.min), "right": (0, np.max), "bottom": (1, np.min), "top": (1, np.max)}
+# For each edge, its axis and the end of it. Up is y in the plane, and z in space.
+_SIDE_EDGES = {"left": (0, np.min), "right": (0, np.max)}
+_PLANAR_EDGES = _SIDE_EDGES | {"bottom": (1, np.min), "top": (1, np.max)}
+_SPACE_EDGES = _SIDE_EDGES | {"front": (1, np.min), "back": (1, np.max)}
+_SPACE_EDGES |= {"bottom": (2, np.min), "top": (2, np.max)}
+
+
+class _Default(tuple[str, ...]):
+    """Directions that the user has left out. They read as in the plane, and grow in space."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class _Selection:
+class Selection:
+    """What supports and active nodes share: exactly one way to pick nodes."""
+
     edge: str | None = None
     points: ArrayLike | None = None
     line: ArrayLike | None = None
@@ -27,75 +43,187 @@ class _Selection:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Support(_Selection):
-    """Fixes the directions in `fix` at the nodes of one selection.
+class Support(Selection):
+    """Fixes some or all DoFs of the nodes that one selection picks.
 
-    A selection is an `edge` ("left", "right", "bottom", "top"), `points`, a `line` between two
-    points, or a rectangle by two corners: `rim` for its outline, `box` with its inside.
+    Coordinates are in the unit of length. In space, every point has a z.
+
+    Parameters
+    ----------
+    edge : str, optional
+        The nodes farthest "left", "right", at the "bottom" or at the "top". In space z is up, and
+        "front" and "back" are the least and the greatest y.
+    points : array (points, dimensions), optional
+        The nodes at these points.
+    line : array (2, dimensions), optional
+        The nodes on the line between two points.
+    rim : array (2, dimensions) or (x, y, r), optional
+        The nodes on the outline of a box with these corners, or on a circle.
+    box : array (2, dimensions), optional
+        The nodes on or in a box with these corners.
+    fix : list of str
+        Any of "x", "y" and "rotation". In space also "z", "rotation_x", "rotation_y" and
+        "rotation_z", and there "rotation" stands for all three. By default, all.
+
+    Examples
+    --------
+    >>> clamped = mk.Support(edge="bottom")
+    >>> pinned = mk.Support(points=[(0, 0), (60, 0)], fix=["x", "y"])
+    >>> len(mk.examples.rotation_translation().replace(supports=[pinned]).fixed_dofs)
+    4
     """
 
-    fix: Sequence[str] = PLANAR_BEAM.directions
+    fix: Sequence[str] = _Default(PLANAR_BEAM.directions)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Active(_Selection):
-    """Makes `directions` active at the nodes of one selection (see `Support`)."""
+class Active(Selection):
+    """Makes DoFs active: those that carry loads, or that describe the desired motion.
 
-    directions: Sequence[str] = PLANAR_BEAM.axes
+    Parameters
+    ----------
+    edge, points, line, rim, box : optional
+        One selection of nodes, as for `Support`.
+    directions : list of str
+        Named as for `Support`. By default, all translations.
+
+    Examples
+    --------
+    >>> top = mk.Active(line=[(0, 80), (60, 80)])
+    >>> len(mk.examples.rotation_translation().replace(active=[top]).active_nodes)
+    13
+    """
+
+    directions: Sequence[str] = _Default(PLANAR_BEAM.axes)
 
 
-def corners(value: Any, place: str) -> Floats:
-    """The lower left and upper right corner of a rectangle given by any two opposite ones."""
-    return np.sort(shaped(value, (2, 2), place, "two corners, [[x, y], [x, y]]"), axis=0)
+_S = TypeVar("_S", Support, Active)
 
 
-def inside(points: Floats, box: Floats, margin: float) -> Mask:
-    return np.asarray(((points >= box[0] - margin) & (points <= box[1] + margin)).all(axis=-1))
+def spelled_out(selection: _S, element: Element) -> _S:
+    """The same selection, with what its default directions mean for this element written in."""
+    if element is PLANAR_BEAM:
+        return selection
+    if isinstance(selection, Support):
+        is_default = isinstance(selection.fix, _Default)
+        return replace(selection, fix=element.directions) if is_default else selection
+    is_default = isinstance(selection.directions, _Default)
+    return replace(selection, directions=element.axes) if is_default else selection
 
 
 def selected_dofs(structure: Structure, selection: Support | Active, place: str) -> Ints:
     """DoF numbers, node by node. Points keep their order and a line runs from start to end."""
-    known = structure.element.directions
-    words = selection.fix if isinstance(selection, Support) else selection.directions
-    words = [words] if isinstance(words, str) else words
-    if not isinstance(words, list | tuple) or not words:
+    if isinstance(selection, Support):
+        words = spelled_out(selection, structure.element).fix
+    else:
+        words = spelled_out(selection, structure.element).directions
+    directions = _direction_numbers(words, structure.element, place)
+    nodes = selected_nodes(structure, selection, place)
+    return structure.dofs_by_node[nodes][:, directions].ravel()
+
+
+def selected_nodes(structure: Structure, selection: Selection, place: str) -> Ints:
+    kind, value = kind_and_value(selection, structure.element, place)
+    if kind == "points":
+        return nodes_at(structure, value, f"{place}: points")
+    # No coordinates that are typed lie exactly on a circle.
+    margin = structure.near_miss if kind == "circle" else structure.tolerance
+    nodes = _picked(structure, kind, value, margin)
+    if not len(nodes):
+        point = value[:2] + np.array([value[2], 0]) if kind == "circle" else value[0]
+        nearest = structure.nodes[nearest_node(structure, point)]
         raise ProblemError(
-            f"{place} must list directions from {', '.join(known)}, not {shown(words)}."
+            f"{place}: {'rim' if kind == 'circle' else kind} holds no node. "
+            f"The node nearest to {point_text(point)} is at {point_text(nearest)}.",
+            points=[point],
         )
-    directions = sorted({known.index(choice(word, known, place)) for word in words})
-    return structure.dofs_by_node[_nodes(structure, selection, place)][:, directions].ravel()
+    return nodes
 
 
-def _nodes(structure: Structure, selection: _Selection, place: str) -> Ints:
-    kinds = list(_Selection.__dataclass_fields__)
+def warn_of_near_misses(
+    structure: Structure, selection: Selection, is_taken: Mask, place: str
+) -> None:
+    """Name the nodes that a selection misses by a rounding, unless another one has taken them."""
+    kind, value = kind_and_value(selection, structure.element, place)
+    if kind == "points":
+        return
+    nearly = _picked(structure, kind, value, structure.near_miss)
+    missed = nearly[~is_taken[nearly]]
+    if len(missed):
+        more = f" and {len(missed) - 1} more" if len(missed) > 1 else ""
+        warn(
+            f"{place}: the {kind} only just misses the node at "
+            f"{point_text(structure.nodes[missed[0]])}{more}, and all figures are for it left "
+            "out. If it belongs there, correct the coordinates, or select it by points.",
+        )
+
+
+def kind_and_value(selection: Selection, element: Element, place: str) -> tuple[str, Any]:
+    """The one key that a selection has, and its checked value. A round rim is a "circle"."""
+    kinds = [field.name for field in fields(Selection)]
     given = [kind for kind in kinds if getattr(selection, kind) is not None]
     if len(given) != 1:
         raise ProblemError(
             f"{place} has {' and '.join(given) or 'no selection'}. "
             f"Give exactly one of {', '.join(kinds)}."
         )
-    kind, nodes, margin = given[0], structure.nodes, structure.tolerance
-    value, place = getattr(selection, kind), f"{place}: {kind}"
+    kind = given[0]
+    value, place, point = getattr(selection, kind), f"{place}: {kind}", point_form(element.axes)
     if kind == "edge":
-        axis, extreme = _EDGES[choice(value, _EDGES, place)]
-        return np.flatnonzero(np.abs(nodes[:, axis] - extreme(nodes[:, axis])) <= margin)
+        edges = _PLANAR_EDGES if element is PLANAR_BEAM else _SPACE_EDGES
+        return kind, edges[choice(value, edges, place)]
     if kind == "points":
-        points = shaped(value, (-1, 2), place, "a list of points, [[x, y], ...]")
-        return nodes_at(structure, points, place)
+        check_count(count_of(value), MOST_NODES, place, "points")
+        expected = f"a list of points, [{point}, ...]"
+        return kind, shaped(value, (-1, element.dimensions), place, expected)
     if kind == "line":
-        shape = shaped(value, (2, 2), place, "two points, [[x, y], [x, y]]")
-        offset, chord = nodes - shape[0], shape[1] - shape[0]
-        along = np.clip(offset @ chord / (chord @ chord or 1), 0, 1)
-        hit = np.flatnonzero(norms(offset - along[:, None] * chord) <= margin)
-        hit = hit[np.argsort(along[hit])]
-    else:
-        shape = corners(value, place)
-        hollow = inside(nodes, shape, -margin) & (kind == "rim")
-        hit = np.flatnonzero(inside(nodes, shape, margin) & ~hollow)
-    if not len(hit):
-        near = nodes[nearest_node(structure, shape[0])]
+        expected = f"two points, [{point}, {point}]"
+        return kind, shaped(value, (2, element.dimensions), place, expected)
+    if kind == "rim" and len(nesting(value)) == 1:
+        if element is not PLANAR_BEAM:
+            raise planar_only(f"{place}: a circle", "Select by points, or by a box.")
+        return "circle", checked_circle(value, place)
+    return kind, corners(value, place, element)
+
+
+def _picked(structure: Structure, kind: str, value: Any, margin: float) -> Ints:
+    """The nodes within `margin` of an edge, a line, a circle, a box or a box's rim."""
+    nodes = structure.nodes
+    if kind == "edge":
+        axis, extreme = value
+        return np.flatnonzero(np.abs(nodes[:, axis] - extreme(nodes[:, axis])) <= margin)
+    if kind == "line":
+        along, distance = nearest_on_segments(nodes, value[0], value[1])
+        on_line = np.flatnonzero(distance <= margin)
+        return on_line[np.argsort(along[on_line])]
+    if kind == "circle":
+        centre, radius = value[:2], value[2]
+        return np.flatnonzero(np.abs(norms(nodes - centre) - radius) <= margin)
+    if kind == "rim":
+        return _on_rim(nodes, value, margin)
+    return np.flatnonzero(inside(nodes, value, margin))
+
+
+def _on_rim(nodes: Floats, box: Floats, margin: float) -> Ints:
+    """On a box's outline. In space that is its surface, or the four sides of a flat box."""
+    on_or_in = inside(nodes, box, margin)
+    has_extent = box[1] - box[0] > margin
+    if np.count_nonzero(has_extent) <= 1:  # a line has no inside
+        return np.flatnonzero(on_or_in)
+    within = inside(nodes[:, has_extent], box[:, has_extent], -margin)
+    return np.flatnonzero(on_or_in & ~within)
+
+
+def _direction_numbers(words: Any, element: Element, place: str) -> list[int]:
+    """Which of a node's DoFs the words name."""
+    if isinstance(words, str):
+        words = [words]
+    if not isinstance(words, list | tuple) or not words:
         raise ProblemError(
-            f"{place} holds no node. The node nearest to {point_text(shape[0])} "
-            f"is at {point_text(near)}."
+            f"{place} must list directions from {', '.join(element.directions)}, "
+            f"not {shown(words)}."
         )
-    return hit
+    check_count(len(words), 100, place, "directions", "Name each once.")
+    meanings = {name: [name] for name in element.directions} | {"rotation": [*element.rotations]}
+    named = {name for word in words for name in meanings[choice(word, meanings, place)]}
+    return [number for number, name in enumerate(element.directions) if name in named]

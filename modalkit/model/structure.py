@@ -1,7 +1,7 @@
 """The ground structure: every beam that a design may use."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,16 +9,18 @@ import numpy as np
 from scipy import sparse
 
 from .arrays import Floats, Ints, Mask, frozen, norms
-from .checks import instance, shaped
+from .boxes import crosses_box
+from .checks import shaped
 from .cross_sections import CrossSections, Profile
 from .element import Beams, Element
 from .errors import ProblemError
-from .geometry import Frame, Grid, nodes_and_beams
-from .joints import tolerance
+from .geometry import Frame, Grid, element_for, nodes_and_beams
+from .joints import check_joints, tolerance
 from .planar_beam import PLANAR_BEAM
-from .properties import Material, Section, area_and_inertia
-from .space_beam import SPACE_BEAM
+from .properties import Material, Section, cross_sections
 from .text import point_text
+
+_FEW_POINTS = 20  # for which a search tree is not worth its import
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,10 +68,11 @@ class Structure:
     @cached_property
     def element(self) -> Element:
         """The kind of beam, which declares a node's DoFs."""
-        return SPACE_BEAM if self.nodes.shape[1] == SPACE_BEAM.dimensions else PLANAR_BEAM
+        return element_for(self.nodes.shape[1])
 
     @property
     def is_planar(self) -> bool:
+        """False for a space frame."""
         return self.element.dimensions == PLANAR_BEAM.dimensions
 
     @property
@@ -98,6 +101,20 @@ class Structure:
         weights = sparse.diags_array(np.tile(x, self.element.strains))
         return sparse.csr_array(self.strain_matrix.T @ (weights @ self.strain_matrix))
 
+    def section_of(self, beams: Ints) -> Section:
+        """A `Section` of the same profile, for a frame that is made of some of these beams.
+
+        Parameters
+        ----------
+        beams : array of int
+            Beam numbers, in the frame's order. A number may come several times.
+        """
+        if self.profile == "round":
+            return Section(diameter=self.widths[beams])
+        if self.profile == "rectangle":
+            return Section(width=self.widths[beams], depth=self.sections.depths[beams])
+        return Section(area=self.area[beams], inertia=self.inertia[beams])
+
     @cached_property
     def ends(self) -> Floats:
         """(beams, 2, dimensions), where each beam starts and ends."""
@@ -105,10 +122,12 @@ class Structure:
 
     @cached_property
     def lengths(self) -> Floats:
+        """(beams,), in the unit of length."""
         return frozen(norms(self.ends[:, 1] - self.ends[:, 0]))
 
     @cached_property
     def sections(self) -> CrossSections:
+        """Each beam's width, depth and the constants that follow from them."""
         return CrossSections(self.area, self.inertia, self.profile)
 
     @property
@@ -125,6 +144,13 @@ class Structure:
     def tolerance(self) -> float:
         """Points closer than this are the same point."""
         return tolerance(self.ends)
+
+    @cached_property
+    def near_miss(self) -> float:
+        """Points closer than this were probably meant to be the same, and were rounded apart."""
+        with np.errstate(all="ignore"):  # the range of the sections is checked later
+            gap = np.fmin(0.01 * np.median(self.lengths), self.widths.min() / 2)
+        return max(float(gap), self.tolerance)
 
     @cached_property
     def fineness(self) -> float:
@@ -177,24 +203,29 @@ def require_planar(structure: Structure, what: str) -> None:
 def build_structure(
     material: Material, section: Section, geometry: Grid | Frame, voids: Sequence[Any]
 ) -> Structure:
-    instance(material, Material, "material", "a Material")
+    """For boxes alone. `ground.ground_structure` takes any regions."""
     nodes, beams = nodes_and_beams(geometry)
-    area, inertia = area_and_inertia(instance(section, Section, "section", "a Section"), len(beams))
+    if isinstance(geometry, Frame):
+        check_joints(nodes, beams, tolerance(nodes[beams]))
     kept = np.ones(len(beams), bool)
-    for number, box in enumerate(voids, 1):
-        crossing = _crosses(nodes[beams], np.asarray(box))
-        if not crossing.any():
-            raise ProblemError(f"void {number} removes no beam. Move or enlarge its box.")
-        kept &= ~crossing
+    for box in voids:
+        kept &= ~crosses_box(nodes[beams], np.asarray(box), tolerance(nodes[beams]))
     if not kept.any():
-        raise ProblemError("The voids remove every beam. Make their boxes smaller.")
-    used, renumbered = np.unique(beams[kept], return_inverse=True)
-    return Structure(
-        nodes=frozen(nodes[used]),
+        raise ProblemError("The voids remove every beam. Make them smaller.")
+    sections = cross_sections(section, len(beams))
+    whole = Structure(nodes, beams, sections.area, sections.inertia, material.youngs_modulus)
+    return with_beams(whole, kept)
+
+
+def with_beams(structure: Structure, kept: Mask) -> Structure:
+    """The structure of the `kept` beams, without the nodes that none of them uses."""
+    used, renumbered = np.unique(structure.beams[kept], return_inverse=True)
+    return replace(
+        structure,
+        nodes=frozen(structure.nodes[used]),
         beams=frozen(renumbered.reshape(-1, 2)),
-        area=frozen(area[kept]),
-        inertia=frozen(inertia[kept]),
-        youngs_modulus=float(material.youngs_modulus),
+        area=frozen(structure.area[kept]),
+        inertia=frozen(structure.inertia[kept]),
     )
 
 
@@ -207,22 +238,30 @@ def node_at(structure: Structure, point: Any, place: str) -> int:
     at = shaped(point, structure.nodes.shape[1:], place, f"a point ({axes})")
     node = nearest_node(structure, at)
     if norms(structure.nodes[node] - at) > structure.tolerance:
-        raise ProblemError(
-            f"{place}: there is no node at {point_text(at)}. "
-            f"The nearest one is at {point_text(structure.nodes[node])}.",
-            points=[at],
-        )
+        raise _no_node(structure, at, place)
     return node
 
 
 def nodes_at(structure: Structure, points: Floats, place: str) -> Ints:
-    if len(points) < 20:
+    """The number of the node at each point."""
+    if len(points) < _FEW_POINTS:
         return np.array([node_at(structure, point, place) for point in points])
     from scipy.spatial import KDTree
 
     distance, nodes = KDTree(structure.nodes).query(points)
-    node_at(structure, points[np.argmax(distance > structure.tolerance)], place)  # may refuse
+    missed = distance > structure.tolerance
+    if missed.any():
+        raise _no_node(structure, points[missed][0], place)
     return np.asarray(nodes, np.intp)
+
+
+def _no_node(structure: Structure, point: Floats, place: str) -> ProblemError:
+    nearest = structure.nodes[nearest_node(structure, point)]
+    return ProblemError(
+        f"{place}: there is no node at {point_text(point)}. "
+        f"The nearest one is at {point_text(nearest)}.",
+        points=[point],
+    )
 
 
 def check_range(structure: Structure) -> None:
@@ -234,13 +273,3 @@ def check_range(structure: Structure) -> None:
             "The beams' stiffnesses lie outside 1e-50 to 1e50. Check the units of "
             "youngs_modulus, the section and the coordinates."
         )
-
-
-def _crosses(ends: Floats, box: Floats) -> Mask:
-    """Which beams pass through the inside of a box. Touching its outline does not count."""
-    margin = tolerance(ends)
-    start, chord = ends[:, 0], ends[:, 1] - ends[:, 0]
-    with np.errstate(all="ignore"):
-        low, high = (box[0] + margin - start) / chord, (box[1] - margin - start) / chord
-    enter, leave = np.minimum(low, high).max(axis=1), np.maximum(low, high).min(axis=1)
-    return np.asarray(np.maximum(enter, 0) < np.minimum(leave, 1))

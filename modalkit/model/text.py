@@ -14,10 +14,18 @@ def printable(text: str) -> str:
 
 def shown(value: object) -> str:
     """A value as it appears in a message, cut short if it is long."""
-    return reprlib.repr(value.tolist() if isinstance(value, np.ndarray | np.generic) else value)
+    if isinstance(value, np.ndarray) and value.ndim:
+        value = value[(slice(reprlib.aRepr.maxlist + 1),) * value.ndim]  # no more is shown
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    try:
+        return reprlib.repr(value)
+    except ValueError:  # Python declines to print it
+        return "a number with thousands of digits"
 
 
 def point_text(point: Iterable[float]) -> str:
+    """Adding zero turns -0 into 0."""
     return "(" + ", ".join(f"{value + 0.0:.10g}" for value in point) + ")"
 
 
@@ -26,5 +34,11 @@ def rough_point_text(point: Iterable[float]) -> str:
     return point_text(float(f"{value:.4g}") for value in point)
 
 
+def point_form(axes: Iterable[str]) -> str:
+    """How a point is written: "[x, y]" or "[x, y, z]"."""
+    return f"[{', '.join(axes)}]"
+
+
 def squeezed(word: str) -> str:
+    """A word in small letters, without the marks that people put between its parts."""
     return re.sub(r"[\s_'’-]", "", word.lower())

@@ -1,0 +1,40 @@
+"""Boxes with sides along the axes, in the plane or in space: (lowest corner, highest corner)."""
+
+from typing import Any
+
+import numpy as np
+
+from .arrays import Floats, Mask
+from .checks import shaped
+from .element import Element
+from .planar_beam import PLANAR_BEAM
+from .text import point_form
+
+
+def corners(value: Any, place: str, element: Element = PLANAR_BEAM) -> Floats:
+    """The lowest and the highest corner of a box that is given by any two opposite ones."""
+    point = point_form(element.axes)
+    given = shaped(value, (2, element.dimensions), place, f"two corners, [{point}, {point}]")
+    return np.sort(given, axis=0)
+
+
+def inside(points: Floats, box: Floats, margin: float) -> Mask:
+    """Which points lie in the box, when it is grown by `margin` on every side."""
+    low, high = box
+    return np.asarray(((points >= low - margin) & (points <= high + margin)).all(axis=-1))
+
+
+def crosses_box(ends: Floats, box: Floats, margin: float) -> Mask:
+    """Which beams pass through the box deeper than `margin`. Touching its sides does not count.
+
+    Along a beam, t runs from 0 to 1. The beam is in the box from when it has come between the
+    sides of every axis, until it leaves those of any.
+    """
+    low, high = box
+    start, chord = ends[:, 0], ends[:, 1] - ends[:, 0]
+    with np.errstate(all="ignore"):  # a beam that is parallel to a side meets it at infinity
+        at_low = (low + margin - start) / chord
+        at_high = (high - margin - start) / chord
+    enters = np.minimum(at_low, at_high).max(axis=1)
+    leaves = np.maximum(at_low, at_high).min(axis=1)
+    return np.asarray(np.maximum(enters, 0) < np.minimum(leaves, 1))
