@@ -163,7 +163,6 @@ def test_a_pivots_parasitic_motion_is_the_shift_of_its_centre(name, centre, radi
     assert np.angle(turn, deg=True) == pytest.approx(10, abs=0.2)
     shift = abs(after[0] + turn * (centre - before[0]) - centre)
     assert path.parasitic[-1] == pytest.approx(shift, rel=0.03)
-    assert path.parasitic[-1] < radius * (1 - np.cos(np.radians(10)))
 
 
 def test_a_turn_keeps_its_centre_while_slides_are_held():

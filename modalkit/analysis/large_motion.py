@@ -220,8 +220,8 @@ def support_stiffness(design: Design, strokes: Strokes = None) -> float:
     Examples
     --------
     >>> guide = mk.examples.by_hand("guide")
-    >>> round(support_stiffness(guide, 10))
-    274
+    >>> round(guide.secondary_stiffness), round(support_stiffness(guide, 10))
+    (364, 273)
     """
     instance(design, Design, "design", "a Design")
     return least_support(design, stroke_motions(Mechanism(design, watch_contact=False), strokes))

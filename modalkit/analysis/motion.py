@@ -66,7 +66,7 @@ class LargeMotion:
 
     Examples
     --------
-    >>> motion = mk.large_motion(mk.examples.by_hand("guide"), "slide", 15)
+    >>> motion = mk.large_motion(mk.examples.by_hand("guide"), "slide", 20)
     >>> motion.limit.kind
     'strength'
     >>> motion.stress.shape
