@@ -9,6 +9,7 @@ from .design import Design
 
 Forces = list[tuple[Any, ...]]  # a node's number, then the force on it along each axis
 _STROKE = 0.1  # of the structure's size
+_STRESS = 0.95  # of the strength, which a load stays within
 _CLOSE = 0.999  # a cosine at which one force is enough
 
 
@@ -22,7 +23,11 @@ def load_cases(design: Design) -> list[tuple[str, Forces]]:
 
     def sized(load: Floats) -> Floats:
         travel = np.abs((response @ load)[loadable]).max()
-        return np.asarray(load * _STROKE * structure.size / travel)
+        scale = _STROKE * structure.size / travel
+        if problem.material.strength is not None:
+            stress = design.displace(response @ load).stress.max()
+            scale = min(scale, _STRESS * problem.material.strength / stress)
+        return np.asarray(load * scale)
 
     def listed(load: Floats) -> Forces:
         nodal = np.zeros(structure.nodes.shape)

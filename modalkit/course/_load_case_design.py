@@ -21,7 +21,8 @@ from ..model.checks import instance, positive, whole
 from ..model.errors import ProblemError
 from ..model.problem import Problem
 
-_LEAST, _START, _PRICE = 1e-6, 0.3, 30.0
+_LEAST, _START = 1e-6, 0.3  # of x
+_PRICE = 100.0  # of missing the stiffness or the volume
 
 
 def load_case_design(
@@ -32,9 +33,30 @@ def load_case_design(
     stiffness: float,
     iterations: int = 600,
 ) -> Design:
-    """A design that moves along `output` under `push`, both unit forces as in `design.deform`.
+    """A design by the classical objective for one input and one output.
 
-    `stiffness` is that which `push` should meet. The problem's modes play no part.
+    Parameters
+    ----------
+    problem : Problem
+        Its modes play no part.
+    push, output : mapping
+        Unit forces as in `Design.deform`. The design moves along `output` under `push`.
+    stiffness : float
+        That which `push` should meet, in force / length.
+    iterations : int
+        The most steps that are taken.
+
+    Returns
+    -------
+    Design
+
+    Examples
+    --------
+    >>> problem = mk.examples.rotation_translation()
+    >>> push, output = {(0, 80): (1, 0)}, {(60, 80): (1, 0)}
+    >>> design = mk.course.load_case_design(problem, push, output, stiffness=6000, iterations=20)
+    >>> bool(design.deform(push).at((60, 80))[0] > 0)
+    True
     """
     from scipy.optimize import minimize
 
@@ -63,19 +85,22 @@ def objective(
     """asinh stands in for the logarithm, since the output may begin by going the wrong way."""
     x = np.exp(log_x)
     fields = Design(problem, x).condensation.solve(loads)
-    (own, mutual), (_, other) = loads.T @ fields
-    pushed, loaded = (problem.structure.strain_matrix @ fields).T.reshape(
-        2, problem.structure.element.strains, -1
-    )
-    blocked, energy = loaded - mutual / own * pushed, other - mutual**2 / own
-    d_own, d_mutual, d_energy = (
-        -(a * b).sum(axis=0) for a, b in ((pushed, pushed), (pushed, loaded), (blocked, blocked))
-    )
-    ratio, softness = mutual / energy, np.log(own * stiffness)
-    excess = max(x.mean() / (problem.volume_fraction or 1) - 1, 0)
+    (own, mutual), (_, other) = loads.T @ fields  # the compliances of input and output
+    energy = other - mutual**2 / own
+    ratio = mutual / energy
+
+    # A compliance's slope by a beam's x is minus the product of the two loads' strains in it.
+    pushed, loaded = (problem.structure.strain_matrix @ fields).T.reshape(2, -1, len(x))
+    blocked = loaded - mutual / own * pushed
+    own_slope = -(pushed * pushed).sum(axis=0)
+    mutual_slope = -(pushed * loaded).sum(axis=0)
+    energy_slope = -(blocked * blocked).sum(axis=0)
+    ratio_slope = (mutual_slope - ratio * energy_slope) / energy
+
+    softness = np.log(own * stiffness)
+    volume = len(x) * (problem.volume_fraction or 1)
+    excess = max(x.sum() / volume - 1, 0)
     value = -np.arcsinh(ratio) + _PRICE * (softness**2 + excess**2)
-    slope = -(d_mutual - ratio * d_energy) / (energy * np.hypot(1, ratio))
-    slope += (
-        2 * _PRICE * (softness * d_own / own + excess / (len(x) * (problem.volume_fraction or 1)))
-    )
+    slope = -ratio_slope / np.sqrt(1 + ratio**2)
+    slope += 2 * _PRICE * (softness * own_slope / own + excess / volume)
     return float(value), slope * x

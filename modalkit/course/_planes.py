@@ -15,7 +15,13 @@ _VIEW = np.array([[0.94, 0.34, 0], [-0.15, 0.42, 0.89]])  # from space to the pa
 
 
 def tilted_planes() -> Panel:
-    """A panel whose sliders spin a pair of vectors within their plane, and tilt that plane."""
+    """A panel whose sliders spin a pair of vectors within their plane, and tilt that plane.
+
+    Examples
+    --------
+    >>> mk.course.tilted_planes()
+    <Two tilted planes>
+    """
     return _Planes()
 
 

@@ -1,0 +1,114 @@
+"""The numerical answers of the lessons. They live here, so that a student's copy can check one."""
+
+import math
+import numbers
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..analysis.design import analyze
+from ..examples import stored_design
+from ..model.checks import choice, shaped
+from ._pages import Output, plain_output
+
+
+@dataclass(frozen=True)
+class Exercise:
+    """`tolerance` is the share by which an answer may miss. Estimates get a wider one."""
+
+    solution: Callable[[], float]
+    tolerance: float = 0.03
+
+
+def check(exercise: str, value: object) -> Output:
+    """Say whether a number answers an exercise, without giving the answer away.
+
+    Parameters
+    ----------
+    exercise : str
+        The lesson and the exercise, such as "2.1".
+    value : float
+        Your answer, in the unit that the exercise names. `...` stands for none yet.
+
+    Examples
+    --------
+    >>> mk.course.check("2.1", 30)
+    Not yet: 30 is too low.
+    """
+    name = str(exercise) if isinstance(exercise, numbers.Real) else exercise
+    known = EXERCISES[choice(name, EXERCISES, "exercise")]
+    if value is ... or value is None:
+        return plain_output("Put your number in place of the three dots.")
+    given = float(shaped(value, (), "Your answer", "one number"))
+    right = known.solution()
+    if abs(given - right) <= known.tolerance * abs(right):
+        return plain_output(f"Yes, {given:.4g} is right.")
+    return plain_output(f"Not yet: {given:.4g} is too {'low' if given < right else 'high'}.")
+
+
+def _breaking_force() -> float:
+    pushed = stored_design("printed_gripper").deform({(40, 100): (1, 0)})
+    return float(50 / pushed.stress.max())
+
+
+def _tilt() -> float:
+    return math.degrees(math.acos(stored_design("rotation_translation", "paper").similarity))
+
+
+def _full_mesh_similarity() -> float:
+    return analyze(stored_design("rotation_translation").problem).similarity
+
+
+def _lift() -> float:
+    return 1000 / stored_design("rotation_translation", "paper").secondary_stiffness
+
+
+def _turning_moment() -> float:
+    design = stored_design("parallel_platform", "paper")
+    arms = design.problem.structure.nodes[design.problem.active_nodes] - 100
+    return float(design.secondary_stiffness * (arms**2).sum() / 1e6)
+
+
+def _parabola_share() -> float:
+    design = stored_design("shape_adaptive", "paper")
+    motion = design.deform({(100, 150): (0, -1)}).active
+    return float(100 * (design.problem.desired_modes[:, 0] @ motion) ** 2 / (motion @ motion))
+
+
+def _screw_lead() -> float:
+    design = stored_design("screw")
+    points = design.problem.structure.nodes[design.problem.active_nodes]
+    lifted = design.deform({tuple(point): (0, 0, 0.1) for point in points})
+    ux, uy, uz = lifted.active.reshape(points.shape).T
+    x, y, _ = (points - points.mean(axis=0)).T
+    turn = np.sum(x * uy - y * ux) / np.sum(x**2 + y**2)
+    return float(uz.mean() / turn)
+
+
+EXERCISES = {
+    "1.1": Exercise(_breaking_force),
+    "2.1": Exercise(lambda: (60 / 2) ** 2),
+    "2.2": Exercise(lambda: (60 / 1) ** 2),
+    "3.1": Exercise(_tilt, 0.06),
+    "3.2": Exercise(lambda: 10 * math.sqrt(1 - 0.99**2)),
+    "3.3": Exercise(_full_mesh_similarity),
+    "4.1": Exercise(lambda: 1.5),
+    "4.2": Exercise(lambda: 5),
+    "5.1": Exercise(lambda: 60 / (2 * 3000), 0.08),
+    "5.2": Exercise(_lift, 0.08),
+    "6.1": Exercise(lambda: 1000 / (32 * 1000), 0.08),
+    "6.2": Exercise(_turning_moment),
+    "7.1": Exercise(_parabola_share, 0.01),
+    "7.2": Exercise(lambda: (4 / 3) ** 4, 0.06),
+    "8.1": Exercise(lambda: math.ceil(math.log(0.01) / math.log(0.8))),
+    "8.2": Exercise(lambda: 2 ** (2 / 3)),
+    "9.1": Exercise(lambda: 0.5 * 2 / 4),
+    "10.1": Exercise(lambda: math.sqrt(3 * 3500 * 0.8 * 10 / 50)),
+    "10.2": Exercise(lambda: 40 * 130 / 30),
+    "11.1": Exercise(lambda: 0.8 * math.sqrt(700 / 12)),
+    "11.2": Exercise(lambda: (1 - 0.013 / 0.025) ** (1 / 3)),
+    "12.1": Exercise(lambda: 0.8 * math.sqrt(1000)),
+    "12.2": Exercise(lambda: math.degrees(math.atan2(15 * math.sqrt(2), 10))),
+    "12.3": Exercise(_screw_lead),
+}
