@@ -9,6 +9,7 @@ from .analysis.history import History as History
 from .analysis.history import Step as Step
 from .analysis.large_motion import LargeMotion as LargeMotion
 from .analysis.large_motion import large_motion as large_motion
+from .analysis.large_motion import support_stiffness as support_stiffness
 from .analysis.soundness import Check as Check
 from .analysis.spectrum import similarity as similarity
 from .files.design_file import load_design as load_design
@@ -31,6 +32,7 @@ from .parts.finishing import make_part as make_part
 from .parts.flexures.designer import NoValidPart as NoValidPart
 from .parts.flexures.designer import PartDesigner as PartDesigner
 from .parts.flexures.designer import design_part as design_part
+from .parts.in_space import InSpace as InSpace
 from .parts.part import Part as Part
 from .parts.shape_check import ShapeCheck as ShapeCheck
 from .parts.strokes import Stroke as Stroke

@@ -58,7 +58,7 @@ def test_no_file_is_replaced_unasked(call, tmp_path):
     [
         ("check nothing.toml", "cannot be read"),
         ("check .", "cannot be read"),
-        ("new --example gripper", "printed_gripper"),
+        ("new --example print_gripper", "printed_gripper"),
         ("run stage.toml --volume-fraction 80", "write 0.8"),
         ("run stage.toml --mu nan", "NaN"),
         ("run stage.toml -o no/such.json", "Nothing can be written"),

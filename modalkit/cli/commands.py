@@ -28,11 +28,13 @@ _SETTINGS = ("method", "seed", "iterations", "symmetry", "balance", "min_similar
 
 
 def new(options: Namespace) -> tuple[int, Report]:
-    name = choice(options.example, examples.NAMES, "--example") if options.example else "_starter"
+    source = examples.FOLDER / "_starter.toml"
+    if options.example:
+        source = examples.CATALOGUE[choice(options.example, examples.CATALOGUE, "--example")].path
     file = as_path(options.file)
     if file.exists():
         raise ProblemError(f"{file} exists. Give another name.")
-    write_text(file, read_text(examples.FOLDER / f"{name}.toml"))
+    write_text(file, read_text(source))
     return DONE, ({"output": str(file)}, [f"Wrote {file}. Edit it, then: modalkit run {file}"])
 
 

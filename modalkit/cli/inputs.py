@@ -9,8 +9,8 @@ from ..model.problem import Problem
 
 def opened(name: str) -> Problem | Design:
     path = as_path(name)
-    if name in examples.NAMES and not path.is_file():
-        path = examples.FOLDER / f"{name}.toml"
+    if name in examples.CATALOGUE and not path.is_file():
+        path = examples.CATALOGUE[name].path
     return load_either(path)
 
 
