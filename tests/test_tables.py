@@ -8,6 +8,7 @@ from cases import DATA, small
 from numpy.testing import assert_allclose, assert_array_equal
 
 import modalkit as mk
+from modalkit.files.any_file import load_upload
 
 CLEAN = "x,y,ux,uy\n0,60,1,-0.5\n30,60,1,0\n60,60,1,1.25\n"
 NODES, BEAMS = "x,y\n0,0\n0,4\n6,4\n6,0\n", "start,end\n0,1\n1,2\n3,2\n"
@@ -65,6 +66,8 @@ def test_every_way_of_saving_gives_the_same_mode(text, encoding):
         (CLEAN.replace("uy", "uy,rotation"), "'rotation' is unknown"),
         (CLEAN.replace("uy", "uy,uy"), "two columns uy"),
         (CLEAN.replace("ux,uy", "ux [mm],uy [µm]"), "different units"),
+        ("x,y,ux,uy,comment\n0,1500,1,5,0", "line 2 has the bare number 0.*decimal comma"),
+        ("x,y,ux,uy,uz\n0,60,1,0,0\n30,60,1,0,2", "line 3 leaves the plane in uz"),
         (CLEAN[10:], "no header"),
         (CLEAN[:10], "no rows"),
         (CLEAN.replace("30,", "31,"), r"nearest one is at \(30, 60\).*interpolate = true"),
@@ -94,15 +97,114 @@ def test_a_frame_from_csv_files(nodes, beams):
 @pytest.mark.parametrize(
     ("nodes", "beams", "words"),
     [
-        (NODES, "start,end\n1,2\n2,3\n4,3\n", "names node 4.*numbered from 0"),
+        (NODES, "start,end\n0,1\n1,2\n4,2\n", "line 4 names node 4.*numbered from 0"),
+        (NODES, "start,end\nA,B\n", "line 2 names node 'A'.*column id"),
+        ("id,node,x,y\n0,1,0,0\n1,0,0,4\n2,2,6,4\n3,3,6,0", BEAMS, "in two ways"),
+        (NODES.replace("0,4", "#REF!,4"), BEAMS, "line 3 holds '#REF!'"),
+        ('x,y,note\n0,0,"\n0,4,"\n6,4,a\n6,0,b', BEAMS, "line 2 opens a quote"),
+        ("x,y,name\n0,0,foot\n0,4,5\n6,4,\n6,0,", BEAMS, "line 3 has the bare number 5"),
+        (NODES, "start,end,E\n0,1,70000\n", "'e' is unknown"),
+        (NODES, "start,end,width\n0,1,1\n1,2,0\n", "line 3 needs a width above zero"),
         ("id,x,y\n1,0,0\n1,0,4\n", BEAMS, "n.csv, line 3 repeats the id"),
         ("id,x,y\n1,0,0\n2,0,4\n", BEAMS, "b.csv, line 2 names node '0'"),
-        (NODES.replace("y", "y,z"), BEAMS, "'z' is unknown"),
+        (NODES.replace("y", "y,z"), BEAMS, "line 2 has no z"),
     ],
 )
 def test_faults_of_a_frame_from_csv_files(nodes, beams, words):
     with pytest.raises(mk.ProblemError, match=words):
         frame(nodes, beams)
+
+
+TABLES = DATA / "tables"
+PORTAL = {name: (TABLES / name).read_text() for name in ("clean.toml", "nodes.csv", "beams.csv")}
+NO_SECTION = PORTAL["clean.toml"].replace("[section]\nwidth = 0.8\ndepth = 10\n", "")
+
+
+def portal(nodes=None, beams=None, text=None):
+    given = {"clean.toml": text, "nodes.csv": nodes, "beams.csv": beams}
+    return load_upload({name: (given[name] or PORTAL[name]).encode() for name in PORTAL})
+
+
+def assert_is_the_portal(problem):
+    assert mk.analyze(problem).selectivity == pytest.approx(2173.67, abs=0.01)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("file", sorted(TABLES.glob("*.toml")), ids=lambda file: file.stem)
+def test_tables_of_other_programs(file):
+    assert_is_the_portal(mk.load_problem(file))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("nodes", "beams"),
+    [
+        (None, "elem,n1,n2\n1,1,2\n2,2,3\n3,3,4"),
+        (",x,y\n3,40,0\n0,0,0\n1,0,30\n2,40,30", ",start,end\n0,0,1\n1,1,2\n2,2,3"),
+        ("Node ID;X_m;Y_m\n10;0;0\n20;0;0,03\n30;0,04;0,03\n40;0,04;0", "i j\n10 20\n20 30\n30 40"),
+        ("# x [cm] y [mm]\n0 0\n0 30  # top left\n4 30\n% checked\n4 0", None),
+        ("x,y,z\n[cm],[cm],[cm]\n0,0,5\n0,3,5\n4,3,5\n4,0,5", None),
+        ('name,"x\n(cm)",y in cm\nA,0,0\nB,0,3\nC,4,3\nD,4,0', None),
+        ("index,node,x,y\n0,4,40,0\n1,1,0,0\n2,2,0,30\n3,3,40,30", "from,to\n1,2\n2,3\n3,4"),
+        (None, "start,end,width [cm]\n0,1,.08\n1,2,.08\n2,3,.08"),
+        (
+            None,
+            "i,j,A [cm²],I [cm^4]\n" + "".join(f"{n},{n + 1},.08,4.26667e-5\n" for n in range(3)),
+        ),
+        (None, "x1,y1,x2,y2\n0,0,0,30\n0.001,30,40,30\n40,0,40,29.999"),
+    ],
+)
+def test_more_ways_to_write_the_portal(nodes, beams):
+    assert_is_the_portal(portal(nodes, beams, NO_SECTION if beams and "A [" in beams else None))
+
+
+def test_a_real_z_makes_a_space_frame():
+    problem = portal("x,y,z\n0,0,0\n0,0,30\n40,0,30\n40,0,0")
+    assert problem.structure.nodes.shape == (4, 3)
+    text = PORTAL["clean.toml"].replace("ux = 1", "table = 'm.csv'")
+    files = {"p.toml": text, "m.csv": "uz,x,y,z,ux,uy\n1,0,0,30,0,0\n-1,40,0,30,0,0"}
+    files |= {
+        "nodes.csv": "x,y,z\n0,0,0\n0,0,30\n40,0,30\n40,0,0",
+        "beams.csv": PORTAL["beams.csv"],
+    }
+    rocking = load_upload({name: text.encode() for name, text in files.items()})
+    assert_allclose(rocking.desired_modes[:, 0] * 2**0.5, [0, 0, 1, 0, 0, -1], atol=1e-15)
+
+
+def test_a_flat_frame_in_a_spatial_problem_keeps_its_z():
+    text = PORTAL["clean.toml"].replace("ux =", "uz =").replace("bottom", "left")
+    problem = portal("x,y,z\n0,0,0\n0,30,0\n40,30,0\n40,0,0", text=text.replace("top", "right"))
+    assert not problem.structure.is_planar
+
+
+@pytest.mark.parametrize(
+    ("nodes", "beams", "words"),
+    [
+        ("x [px],y [px]\n0,0\n0,30\n40,30\n40,0", None, "'px' in the header is no known unit"),
+        ("point,x,y\n1,0,0\n2,0,30\n3,40,30\n4,40,0", None, "rows are counted from 0"),
+        (None, "id,start,end\n0,0,1\n1,1,2\n2,2,3\n#3,0,2", "line 5 is taken for a remark"),
+        (None, "start,end,width\n0,1,1\n1,2,1\n2,3,1", r"different width of \[section\]"),
+        (None, "x1,y1,x2,y2\n0,0,0,35\n0,35,40,35\n40,0,40,35", "nodes.csv has no node"),
+    ],
+)
+def test_what_is_doubtful_gets_a_warning(nodes, beams, words):
+    with pytest.warns(mk.ProblemWarning, match=words):
+        portal(nodes, beams)
+
+
+@pytest.mark.parametrize(
+    "frame", ['beams = "b.csv"', 'nodes = "b.csv"\nbeams = "b.csv"', 'file = "b.csv"']
+)
+def test_an_exported_part_opens_as_a_frame(frame):
+    mk.make_part(mk.analyze(portal()), rounds=0, progress=False).export("b.csv")
+    Path("p.toml").write_text(NO_SECTION.replace('nodes = "nodes.csv"\nbeams = "beams.csv"', frame))
+    assert_is_the_portal(mk.load_problem("p.toml"))
+
+
+def test_a_fault_in_a_table_carries_that_file_and_line():
+    with pytest.raises(mk.ProblemError) as caught:
+        portal('Title\n\nx,y,note\n0,0,"two\nlines"\n0,thirty,\n')
+    assert (caught.value.file, caught.value.line) == ("nodes.csv", 6)
 
 
 def measured(points, motion, active):

@@ -1,4 +1,8 @@
-"""Design files: versioned JSON with the whole problem, x exactly, and how it was made."""
+"""Design files: versioned JSON with the whole problem, x exactly, and how it was made.
+
+Version 2 adds `structure`, the nodes and beams that x belongs to. A design whose problem uses
+nothing beyond version 1 is still written as that, so earlier releases open it.
+"""
 
 import dataclasses
 import json
@@ -8,15 +12,26 @@ from typing import Any
 from ..analysis.design import Design, analyze
 from ..analysis.history import History, Step
 from ..model.checks import instance, shaped, whole
-from ..model.errors import ProblemError
+from ..model.errors import ProblemError, reworded
+from ..model.limits import MOST_BEAMS, MOST_NODES, MOST_POLYGON_POINTS
+from ..model.text import printable
 from ..synthesis.settings import checked
-from .problem_file import problem_from_tables, problem_tables
+from .kinds import IN_WORDS, kind_of
+from .limits import check_limits
+from .problem_file import doubt_letters, problem_from_tables, problem_tables
 from .saving import write_text
-from .text import as_path, read_text
+from .stored_structure import fits_version_1, problem_on, structure_table
+from .text import Document, as_path, read_document
 
-FORMAT, VERSION = "modalkit design", 1
+FORMAT, VERSION = "modalkit design", 2
 _FIGURES = ("selectivity", "similarity", "volume", "nu", "volume_limit")
 _PARASITIC_KEPT = 6  # eigenvalues beyond the kinematic ones, for each step of the history
+_LONGEST = {
+    "x": MOST_BEAMS,
+    "beams": MOST_BEAMS,
+    "nodes": MOST_NODES,
+    "polygon": MOST_POLYGON_POINTS,
+}
 
 
 def save_design(design: Design, path: str | PathLike[str], history: bool) -> None:
@@ -24,20 +39,48 @@ def save_design(design: Design, path: str | PathLike[str], history: bool) -> Non
 
 
 def load_design(path: str | PathLike[str]) -> Design:
-    """Read a design file. Its figures are worked out afresh from x."""
-    file = as_path(path)
-    return design_from_text(read_text(file), file.name)
+    """Read a design file. Its figures are worked out afresh from x.
+
+    The file holds its problem, so it needs no other. The history comes back with each step's
+    figures, but without the x of earlier steps.
+
+    Parameters
+    ----------
+    path : str or path
+        A JSON file that ``design.save`` or ``modalkit run`` has written, or one run of a study.
+
+    Returns
+    -------
+    Design
+
+    Raises
+    ------
+    ProblemError
+        If the file is damaged, of another kind, or from a newer modalkit.
+
+    Examples
+    --------
+    >>> mk.analyze(mk.examples.rotation_translation(), 0.5).save("half.json")
+    >>> float(mk.load_design("half.json").x.max())
+    0.5
+    """
+    return design_from_document(read_document(as_path(path)))
 
 
 def design_text(design: Design, history: bool = True, run: dict[str, Any] | None = None) -> str:
     """`run` is a study's note on how the design came about."""
-    steps = design.history if history else History()
+    return json_text(design_content(design, history, run))
+
+
+def design_content(
+    design: Design, history: bool = True, run: dict[str, Any] | None = None
+) -> dict[str, Any]:
+    tables = problem_tables(design.problem)
+    version = 1 if fits_version_1(tables, design.problem) else VERSION
     kept = design.problem.pseudo_mobility + _PARASITIC_KEPT
-    columns = {name: getattr(steps, name).tolist() for name in (*_FIGURES, "mu")}
-    columns["eigenvalues"] = [step.eigenvalues[:kept].tolist() for step in steps]
     content = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": version,
         "figures": {  # for readers and for a study's table
             "eigenvalues": design.eigenvalues[:kept].tolist(),
             "selectivity": design.selectivity,
@@ -47,13 +90,15 @@ def design_text(design: Design, history: bool = True, run: dict[str, Any] | None
             "shortfalls": design.shortfalls,
         },
         "run": run,
-        "problem": problem_tables(design.problem),
+        "problem": tables,
         "settings": dict(design.settings),
         "stop_reason": design.stop_reason,
         "x": design.x.tolist(),
-        "history": columns if steps else None,
+        "history": _history_columns(design.history, kept) if history and design.history else None,
     }
-    return json_text(content)
+    if version > 1:
+        content["structure"] = structure_table(design.problem.structure)
+    return content
 
 
 def json_text(content: dict[str, Any]) -> str:
@@ -64,40 +109,85 @@ def json_text(content: dict[str, Any]) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
+def design_from_document(document: Document) -> Design:
+    document.require_text("a design file", "Open one that modalkit has saved.")
+    design = design_from_text(document.text, document.name)
+    doubt_letters(design.problem, document)
+    return design
+
+
 def design_from_text(text: str, name: str) -> Design:
     content = versioned_json(text, name, FORMAT, VERSION)
     try:
-        for key in ("problem", "settings", "x"):
-            if key not in content:
-                raise ProblemError(f"{key!r} is missing. Use another copy of the file.")
-        problem = problem_from_tables(content["problem"], None)
-        x = shaped(content["x"], (len(problem.structure.beams),), "x", "one number per beam")
-        reason = content.get("stop_reason")
-        return dataclasses.replace(
-            analyze(problem, x),
-            settings=checked(problem, content["settings"]),
-            history=_history(content.get("history"), problem.pseudo_mobility),
-            stop_reason=None if reason is None else instance(reason, str, "stop_reason", "text"),
-        )
+        return design_from_content(content)
     except ProblemError as error:
-        raise ProblemError(f"{name}: {error}") from None
+        raise reworded(error, f"{printable(name)}: {error}", file=name) from None
+
+
+def design_from_content(content: dict[str, Any]) -> Design:
+    """The reverse of `design_content`."""
+    for key in ("problem", "settings", "x"):
+        if key not in content:
+            raise ProblemError(f"{key!r} is missing. Use another copy of the file.")
+    if "structure" in content:
+        problem = problem_on(content["problem"], content["structure"])
+    else:
+        problem = problem_from_tables(content["problem"], None)
+        if not fits_version_1(problem_tables(problem), problem):
+            raise ProblemError("'structure' is missing. Use another copy of the file.")
+    x = shaped(content["x"], (len(problem.structure.beams),), "x", "one number per beam")
+    reason = content.get("stop_reason")
+    return dataclasses.replace(
+        analyze(problem, x),
+        settings=checked(problem, content["settings"]),
+        history=_history(content.get("history"), problem.pseudo_mobility),
+        stop_reason=None if reason is None else instance(reason, str, "stop_reason", "text"),
+    )
 
 
 def versioned_json(text: str, name: str, kind: str, newest: int) -> dict[str, Any]:
+    """The content of a file whose "format" is `kind`, and whose "version" is `newest` at most."""
+    shown_name = printable(name)
     try:
+        check_limits(text, _LONGEST)
         content = json.loads(text)
+    except ProblemError as error:
+        raise reworded(error, f"{shown_name}: {error}", file=name) from None
     except (ValueError, RecursionError) as error:
-        raise ProblemError(
-            f"{name} is cut off, damaged or not a {kind} file ({error}). Use another copy."
-        ) from None
+        if kind_of(text.encode("utf-8", "replace")) != "problem":
+            raise ProblemError(
+                f"{shown_name} is cut off, damaged or not a {kind} file ({error}). "
+                "Use another copy.",
+                file=name,
+                line=getattr(error, "lineno", None),
+            ) from None
+        content = None
     if not isinstance(content, dict) or content.get("format") != kind:
-        raise ProblemError(f"{name} is not a {kind} file. Open one that modalkit has saved.")
-    if whole(content.get("version"), f"{name}: version", 1) > newest:
+        raise ProblemError(f"{shown_name} is not a {kind} file. {_cure(text, kind)}", file=name)
+    try:
+        version = whole(content.get("version"), f"{shown_name}: version", 1)
+    except ProblemError as error:
+        raise reworded(error, str(error), file=name) from None
+    if version > newest:
         raise ProblemError(
-            f"{name} comes from a newer modalkit (format {content['version']}; this one reads up "
-            f"to {newest}). Update modalkit to open it."
+            f"{shown_name} comes from a newer modalkit (format {version}; this one reads up "
+            f"to {newest}). Update modalkit to open it.",
+            file=name,
         )
     return content
+
+
+def _cure(text: str, wanted: str) -> str:
+    kind = kind_of(text.encode("utf-8", "replace"))
+    if kind in ("problem", "design", "part") and not wanted.endswith(kind):
+        return f"It is {IN_WORDS[kind]}: open it as a {kind} (load_{kind})."
+    return "Open one that modalkit has saved."
+
+
+def _history_columns(steps: History, eigenvalues: int) -> dict[str, Any]:
+    columns = {name: getattr(steps, name).tolist() for name in (*_FIGURES, "mu")}
+    columns["eigenvalues"] = [step.eigenvalues[:eigenvalues].tolist() for step in steps]
+    return columns
 
 
 def _history(columns: Any, modes: int) -> History:
@@ -113,10 +203,10 @@ def _history(columns: Any, modes: int) -> History:
     figures = {name: column(name, len(mu)).tolist() for name in _FIGURES}
     return History(
         Step(
-            iteration=n + 1,
-            eigenvalues=eigenvalues[n],
-            mu=mu[n],
-            **{k: v[n] for k, v in figures.items()},
+            iteration=step + 1,
+            eigenvalues=eigenvalues[step],
+            mu=mu[step],
+            **{name: values[step] for name, values in figures.items()},
         )
-        for n in range(len(mu))
+        for step in range(len(mu))
     )

@@ -1,68 +1,145 @@
-"""The CSV files that a problem file may name: mode tables, and a frame's nodes and beams."""
+"""The files that a problem file may name for a frame or for a mode."""
 
-from pathlib import Path
 from typing import Any
 
-from ..model.checks import shaped
-from ..model.errors import ProblemError
-from ..model.geometry import MOST_BEAMS, Frame
-from ..model.text import shown
+import numpy as np
+
+from ..model.arrays import Floats, Ints
+from ..model.errors import ProblemError, warn
+from ..model.geometry import Frame
+from ..model.limits import MOST_NODES
+from ..model.text import point_text, printable
+from . import headings
+from .beam_sections import section_columns
+from .drawn_frame import drawn_frame, joined_lines
+from .dxf import is_dxf
+from .headings import AXES, END_POINTS, ENDS, MOTIONS
+from .network import GAP
+from .node_labels import node_rows
 from .table import Table
+from .text import Document, Folder, linked_document
 
-_MODE = {name: name for name in ("x", "y", "ux", "uy")}
-_NODES = {"x": "x", "y": "y"} | dict.fromkeys(("id", "node", "no", "name", "label"), "id")
-_BEAMS = dict.fromkeys(("start", "from", "node1", "i"), "start")
-_BEAMS |= dict.fromkeys(("end", "to", "node2", "j"), "end")
-
-
-def mode_table(folder: Path, name: str) -> list[list[float]]:
-    return _table(folder, name, _MODE).numbers(("x", "y"), ("ux", "uy"))
+FRAME_KEYS = ("nodes", "beams", "file", "layer", "unit")
+_FLAT = 1e-5  # of a frame's size: less in z is rounding
 
 
-def linked_frame(folder: Path, frame: Frame) -> Frame:
-    """Beams name nodes by the nodes' `id` column. Without one, nodes are numbered from 0."""
-    beams: Any = (
-        _table(folder, frame.beams, _BEAMS) if isinstance(frame.beams, str) else frame.beams
-    )
-    nodes: Any = frame.nodes
-    if isinstance(nodes, str):
-        table = _table(folder, nodes, _NODES)
-        nodes = table.numbers(("x", "y"))
-        if "id" in table:
-            return Frame(nodes, _by_id(table, beams))
-    if isinstance(beams, Table):
-        pairs = beams.numbers(("start", "end"))
-        beams = [[int(node) if node.is_integer() else node for node in pair] for pair in pairs]
-    return Frame(nodes, beams)
-
-
-def _table(folder: Path, name: str, columns: dict[str, str]) -> Table:
-    return Table(folder / name.strip().replace("\\", "/"), columns, MOST_BEAMS)
-
-
-def _by_id(nodes: Table, beams: Any) -> list[list[int]]:
-    numbers: dict[str | float, int] = {}
-    for row, label in enumerate(nodes.words("id")):
-        if numbers.setdefault(_key(label), row) != row:
-            raise nodes.fault(row, f"repeats the id {shown(label)}. Give each node its own.")
-    if isinstance(beams, Table):
-        pairs = list(zip(beams.words("start"), beams.words("end"), strict=True))
+def mode_table(document: Document, length: str, in_space: bool) -> list[list[float]]:
+    """Rows of the coordinates, then the motions. Those have no scale, so only ratios matter."""
+    table = Table(document, headings.MODE_COLUMNS)
+    if in_space and not ("z" in table and "uz" in table):
+        raise document.fault("needs the columns z and uz, since the problem is in space. Add them.")
+    if not in_space:
+        _check_flat(table)
+    count = 3 if in_space else 2
+    points = table.lengths(AXES[:count], length)
+    if len(set(table.units(MOTIONS[:count]))) == 1:
+        motions = table.numbers(MOTIONS[:count])
     else:
-        given = shaped(beams, (-1, 2), "frame: beams", "a list of pairs of node ids")
-        pairs = [(f"{start:.15g}", f"{end:.15g}") for start, end in given]
-    for row, pair in enumerate(pairs):
-        for label in pair:
-            if _key(label) not in numbers:
-                words = f"names node {shown(label)}, and no node has that id. Correct or add it."
-                if isinstance(beams, Table):
-                    raise beams.fault(row, words)
-                raise ProblemError(f"frame: beam {row} {words}")
-    return [[numbers[_key(label)] for label in pair] for pair in pairs]
+        motions = table.lengths(MOTIONS[:count], length)
+    return list(np.hstack([points, motions]).tolist())
 
 
-def _key(label: str) -> str | float:
-    """A spreadsheet may write the id 7 as 7.0 in one file and as 007 in the other."""
-    try:
-        return float(label.replace(",", "."))
-    except ValueError:
-        return label.lower()
+def _check_flat(table: Table) -> None:
+    for name, others in (("z", AXES[:2]), ("uz", MOTIONS[:2])):
+        if name in table:
+            values = table.numbers([name])[:, 0]
+            out = np.abs(values - values[0] if name == "z" else values)
+            if out.max() > _FLAT * np.abs(table.numbers(others)).max():
+                words = (
+                    f"leaves the plane in {name}, and the problem is planar. Remove that column."
+                )
+                raise table.fault(int(out.argmax()), words)
+
+
+def linked_frame(
+    given: dict[str, Any], folder: Folder | None, length: str, in_space: bool
+) -> tuple[Frame, dict[str, list[float]]]:
+    """The frame of a [frame] table, and the columns of its beams' sections.
+
+    A z that is the same throughout is dropped, unless the rest of the problem is `in_space`.
+    """
+    nodes, beams = _sources(given, folder)
+    if isinstance(beams, Document) and is_dxf(beams):
+        if nodes is not None:
+            raise ProblemError("[frame] takes its nodes from the drawing. Remove nodes.")
+        points, pairs = drawn_frame(beams, length, given.get("layer"), given.get("unit"))
+        return Frame(_coordinates(points, in_space), pairs.tolist()), {}
+    for key in ("layer", "unit"):
+        if key in given:
+            raise ProblemError(f"[frame]: {key} is for a DXF drawing. Remove it.")
+
+    if isinstance(beams, Document):
+        beams = Table(beams, headings.BEAM_COLUMNS)
+    sections = section_columns(beams, length) if isinstance(beams, Table) else {}
+    node_table = None
+    if isinstance(nodes, Document):
+        node_table = Table(nodes, headings.POINT_COLUMNS, MOST_NODES)
+        nodes = _coordinates(_points(node_table, AXES, length), in_space)
+    if isinstance(beams, Table) and all(name in beams for name in headings.BEAM_COLUMNS.needed[1]):
+        points, pairs = _from_end_points(beams, length)
+        if node_table:
+            _compare(points, np.array(nodes), beams.document, node_table.document)
+        return Frame(_coordinates(points, in_space), pairs.tolist()), sections
+    if nodes is None:
+        raise ProblemError("[frame] lacks 'nodes'. Add it.")
+    if not isinstance(nodes, list):  # the problem says what is wrong with them
+        return Frame(nodes, [] if isinstance(beams, Table) else beams), sections
+    return Frame(nodes, node_rows(node_table, len(nodes), beams)), sections
+
+
+def _sources(given: dict[str, Any], folder: Folder | None) -> tuple[Any, Any]:
+    """The nodes and the beams, each a `Document` or as given. One file may hold both."""
+    nodes, beams = given.get("nodes"), given.get("beams")
+    if "file" in given:
+        if nodes is not None or beams is not None:
+            raise ProblemError("[frame] has a file, and nodes or beams too. Give one or the other.")
+        return None, linked_document(folder, given["file"], "[frame]: file")
+    if beams is None:
+        raise ProblemError("[frame] lacks 'beams'. Add it, or a file with the frame's lines.")
+    if isinstance(nodes, str):
+        nodes = None if nodes == beams else linked_document(folder, nodes, "[frame]: nodes")
+    if isinstance(beams, str):
+        beams = linked_document(folder, beams, "[frame]: beams")
+    return nodes, beams
+
+
+def _points(table: Table, names: tuple[str, ...], length: str) -> Floats:
+    """(rows, 3), with z = 0 if the table has none."""
+    points = table.lengths([name for name in names if name in table], length)
+    if not np.abs(points).max() < 1e30:
+        row = int(np.abs(points).max(axis=1).argmax())
+        raise table.fault(row, "holds infinity or a number beyond 1e30. Check its units.")
+    return np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
+
+
+def _coordinates(points: Floats, in_space: bool) -> list[list[float]]:
+    extent = np.ptp(points, axis=0)
+    is_planar = not in_space and extent[2] <= _FLAT * extent.max()
+    return list((points[:, :2] if is_planar else points).tolist())
+
+
+def _from_end_points(beams: Table, length: str) -> tuple[Floats, Ints]:
+    """A table such as `part.export("beams.csv")` writes. Its numbers only order the nodes."""
+    if ("z_start" in beams) != ("z_end" in beams):
+        raise beams.document.fault("has a z for one end of the beams only. Add the other.")
+    ends = np.stack([_points(beams, END_POINTS[end], length) for end in ENDS], axis=1)
+    points, pairs = joined_lines(ends, beams.document)
+    if all(end in beams and all(map(str.isdecimal, beams.words(end))) for end in ENDS):
+        numbers = np.zeros(len(points))
+        numbers[pairs] = beams.numbers(ENDS)
+        order = np.argsort(numbers, kind="stable")
+        return points[order], np.argsort(order)[pairs]
+    return points, pairs
+
+
+def _compare(points: Floats, listed: Floats, beams: Document, nodes: Document) -> None:
+    from scipy.spatial import KDTree
+
+    points = points[:, : listed.shape[1]]
+    distances = np.asarray(KDTree(listed).query(points)[0])
+    if distances.max() > GAP * np.ptp(points, axis=0).max():
+        warn(
+            f"{printable(beams.name)} has its own coordinates, and they are used. A beam ends at "
+            f"{point_text(points[distances.argmax()])}, where {printable(nodes.name)} has no node. "
+            "Remove nodes from [frame]."
+        )

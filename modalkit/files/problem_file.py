@@ -1,60 +1,108 @@
 """Problem files. Each TOML table is one class of the model, and its keys are the arguments."""
 
 import dataclasses
-from collections.abc import Sequence
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..model.checks import choice, instance
-from ..model.errors import ProblemError, warn
-from ..model.geometry import MOST_BEAMS, Frame, Grid
+from ..model import limits
+from ..model.errors import ProblemError, reworded, warn
+from ..model.geometry import Grid
 from ..model.modes import Mode
 from ..model.problem import Problem
 from ..model.properties import Material, Section, Units
 from ..model.selection import Active, Support
-from ..model.text import squeezed
+from ..model.text import printable
 from . import toml
-from .linked import linked_frame, mode_table
+from .beam_sections import merged_section
+from .keys import Entry, KeyFault, repeated
+from .kinds import IN_WORDS, kind_of
+from .linked import FRAME_KEYS, linked_frame, mode_table
+from .region_tables import region_arguments
 from .saving import write_text
-from .text import as_path, read_document
+from .text import Document, Folder, as_path, linked_document, read_document
 
-_SINGLE = {"units": Units, "material": Material, "section": Section, "grid": Grid, "frame": Frame}
-_REPEATED = {
-    "support": ("supports", Support),
-    "active": ("active", Active),
-    "mode": ("modes", Mode),
-}
-_BOXES = {"void": "voids", "solid": "solids"}
-_SHAPES = ("box", "polygon", "circle")
+_TABLES = ("name", "units", "material", "section", "grid", "frame", "outline", "void", "solid")
+_TABLES_TOO = ("base", "support", "active", "mode", "target")
 _TARGETS = ("mu", "volume_fraction")
-_HOMES = {"name": "at the top of the file", "youngsmodulus": "under [material]"}
-_HOMES |= dict.fromkeys(("mu", "volumefraction"), "under [target]")
+_LONGEST = {
+    "beams": limits.MOST_BEAMS,
+    "nodes": limits.MOST_NODES,
+    "table": limits.MOST_BEAMS,
+    "polygon": limits.MOST_POLYGON_POINTS,
+}
 
 
 def load_problem(path: str | PathLike[str]) -> Problem:
-    """Read a problem file (TOML)."""
+    """Read a problem file.
+
+    Tables (CSV), drawings (DXF) and airfoils that it names are looked for relative to it. They
+    are read at once, so the problem does not need them afterwards.
+
+    Parameters
+    ----------
+    path : str or path
+        A TOML file, such as ``problem.save`` or ``modalkit new`` writes.
+
+    Returns
+    -------
+    Problem
+
+    Raises
+    ------
+    ProblemError
+        With the `file` at fault, and the `line` where that is known.
+
+    Examples
+    --------
+    >>> mk.examples.rotation_translation().save("stage.toml")
+    >>> mk.load_problem("stage.toml").pseudo_mobility
+    2
+    """
     file = as_path(path)
-    document = read_document(file)
-    document.require_text("a problem file", "Give a TOML file.")
+    return problem_from_document(read_document(file), file.parent)
+
+
+def problem_from_document(document: Document, folder: Folder) -> Problem:
+    document.require_text("a problem file", "Give a TOML file. It may name drawings and tables.")
     text = document.text
     if text.lstrip().startswith("{"):
-        raise ProblemError(f"{file.name} is JSON, not a problem file. Open it as a design.")
-    try:
-        problem = problem_from_tables(
-            toml.parse(text, {"beams": MOST_BEAMS}, document.is_guessed), file.parent
+        kind = kind_of(document.data)
+        if kind in ("design", "part"):
+            raise document.fault(f"is JSON, not a problem file. Open it as a {kind}.")
+        raise document.fault(
+            f"is {IN_WORDS[kind or 'json']}, not a problem file. Give a TOML file."
         )
+    if document.suffix in (".csv", ".tsv", ".dat") and "=" not in text:
+        raise document.fault("is a table, not a problem file. Name it in a TOML file.")
+    try:
+        problem = problem_from_tables(toml.parse(text, _LONGEST, document.is_guessed), folder)
     except ProblemError as error:
-        raise ProblemError(f"{file.name}: {error}") from None
+        raise _placed(error, document) from None
+    doubt_letters(problem, document)
+    return problem
+
+
+def doubt_letters(problem: Problem, document: Document) -> None:
     for name in (problem.name, *problem.mode_names, problem.units.stiffness):
         if document.is_guessed and not name.isascii():
             warn(
-                f"{file.name} does not say how its letters are encoded, and Windows-1252 gives "
-                f"{name!r}. If that is wrong, save the file as UTF-8."
+                f"{printable(document.name)} does not say how its letters are encoded, and "
+                f"Windows-1252 gives {name!r}. If that is wrong, save the file as UTF-8."
             )
-    return problem
+
+
+def _placed(error: ProblemError, document: Document) -> ProblemError:
+    """The same fault with its file, and with the line of its key or its table."""
+    words = f"{printable(document.name)}: {error}"
+    if document.is_guessed and error.file and not error.file.isascii():
+        words += f" If that name looks wrong, save {printable(document.name)} as UTF-8."
+    placed = reworded(error, words, file=document.name)
+    key = error.key if isinstance(error, KeyFault) else None
+    if not error.file and not error.line and (error.entry or key):
+        placed.line = toml.line_of(document.text, *(error.entry or ("", 1)), key)
+    return placed
 
 
 def save_problem(problem: Problem, path: str | PathLike[str]) -> None:
@@ -65,55 +113,103 @@ def problem_text(problem: Problem) -> str:
     return toml.written(problem_tables(problem))
 
 
-def problem_from_tables(tables: Any, folder: Path | None) -> Problem:
-    """`folder` is where CSV files are looked for; without one, no other file is opened."""
-    known = ["name", *_SINGLE, *_BOXES, *_REPEATED, "target", "outline", "base"]
-    tables = _keys(tables, known, ["material", "section"], "the problem")
+def problem_from_tables(tables: Any, folder: Folder | None) -> Problem:
+    """`folder` is where named files are looked for. Without one, no file is opened."""
+    return Problem(**problem_arguments(tables, folder))
+
+
+def problem_arguments(tables: Any, folder: Folder | None) -> dict[str, Any]:
+    """The arguments of `Problem`, with every named file read."""
+    tables = Entry("", tables).values(_TABLES + _TABLES_TOO, ["material"])
     if ("grid" in tables) == ("frame" in tables):
         raise ProblemError("Give either a [grid] or a [frame] table, and not both.")
-    arguments = _keys(tables.get("target", {}), _TARGETS, [], "[target]")
-    for key, kind in _SINGLE.items():
-        if key in tables:
-            name = "geometry" if kind in (Grid, Frame) else key
-            arguments[name] = _build(kind, tables[key], f"[{key}]")
-    for key, name in _BOXES.items():
-        regions = [_keys(t, _SHAPES, [], at) for t, at in _each(tables, key)]
-        arguments[name] = [r["box"] if list(r) == ["box"] else r for r in regions]
-    if "outline" in tables:
-        arguments["outline"] = _keys(tables["outline"], _SHAPES, [], "[outline]")
-    if "base" in tables:
-        arguments["bases"] = [_keys(t, _SHAPES, [], at) for t, at in _each(tables, "base")]
-    for key, (name, kind) in _REPEATED.items():
-        arguments[name] = [_build(kind, table, at) for table, at in _each(tables, key)]
-    for number, mode in enumerate(arguments["modes"]):
-        if isinstance(mode.table, str) and folder is not None:
-            table = mode_table(folder, mode.table)
-            arguments["modes"][number] = dataclasses.replace(mode, table=table)
-    if "frame" in tables and folder is not None:
-        arguments["geometry"] = linked_frame(folder, arguments["geometry"])
-    return Problem(name=tables.get("name", ""), **arguments)
+    for name, most in (("support", limits.MOST_SELECTIONS), ("active", limits.MOST_SELECTIONS)):
+        limits.check_count(len(repeated(tables, name)), most, "The problem", f"[[{name}]] tables")
+    arguments = Entry("target", tables.get("target", {})).values(_TARGETS)
+    arguments |= {
+        "name": tables.get("name", ""),
+        "units": Entry("units", tables.get("units", {})).built(Units),
+        "material": Entry("material", tables["material"]).built(Material),
+        "supports": [entry.built(Support) for entry in repeated(tables, "support")],
+        "active": [entry.built(Active) for entry in repeated(tables, "active")],
+        "modes": [entry.built(Mode) for entry in repeated(tables, "mode")],
+    }
+    length = arguments["units"].length
+
+    columns: dict[str, list[float]] = {}
+    if "grid" in tables:
+        arguments["geometry"] = grid = Entry("grid", tables["grid"]).built(Grid)
+        in_space = _has_three(grid.cells)
+    else:
+        entry = Entry("frame", tables["frame"])
+        with entry.blamed():
+            frame, columns = linked_frame(
+                entry.values(FRAME_KEYS), folder, length, _has_z(arguments)
+            )
+        arguments["geometry"], in_space = frame, _has_three(frame.nodes)
+
+    if "section" not in tables and not columns:
+        raise ProblemError("the problem lacks 'section'. Add it.")
+    keys = [field.name for field in dataclasses.fields(Section)]
+    stated = Entry("section", tables.get("section", {})).values(keys)
+    arguments["section"] = Entry("section", merged_section(stated, columns)).built(Section)
+
+    for entry, mode in zip(repeated(tables, "mode"), list(arguments["modes"]), strict=True):
+        if isinstance(mode.table, str):
+            with entry.blamed():
+                document = linked_document(folder, mode.table, f"{entry.place}: table")
+                rows = mode_table(document, length, in_space)
+            arguments["modes"][arguments["modes"].index(mode)] = dataclasses.replace(
+                mode, table=rows
+            )
+    return arguments | region_arguments(tables, folder, length)
+
+
+def _has_three(value: Any) -> bool:
+    """Whether this is a list of three numbers, or a list of such lists."""
+    if isinstance(value, list) and value and isinstance(value[0], list):
+        value = value[0]
+    return isinstance(value, list) and len(value) == 3
+
+
+def _has_z(arguments: dict[str, Any]) -> bool:
+    """Whether the selections or the modes speak of a third direction."""
+    for selection in arguments["supports"] + arguments["active"]:
+        directions = selection.fix if isinstance(selection, Support) else selection.directions
+        if isinstance(directions, list) and "z" in directions:
+            return True
+        if any(map(_has_three, (selection.points, selection.line, selection.box))):
+            return True
+    spatial = ("uz", "rotation_x", "rotation_y")
+    return any(getattr(mode, key) is not None for mode in arguments["modes"] for key in spatial)
 
 
 def problem_tables(problem: Problem) -> dict[str, Any]:
-    """The reverse of `problem_from_tables`, in plain lists and numbers."""
-    parts: list[object] = [problem.material, problem.section, problem.geometry]
-    parts += [problem.units] * (problem.units != Units())
+    """The reverse of `problem_from_tables`, in plain lists and numbers.
+
+    Studies compare and hash these tables. So a key that version 1 of the design file lacks
+    appears only if the problem uses it, and the order stays.
+    """
     tables: dict[str, Any] = {"name": problem.name}
-    tables |= {
-        key: _plain(vars(p)) for key, kind in _SINGLE.items() for p in parts if isinstance(p, kind)
-    }
-    if tables["material"].get("poisson") == 0.3:
+    if problem.units != Units():
+        tables["units"] = _plain(vars(problem.units))
+    tables["material"] = _plain(vars(problem.material))
+    if problem.material.poisson == Material.poisson:
         del tables["material"]["poisson"]
-    if regions := getattr(problem, "regions", None):
-        if regions.outline:
-            tables["outline"] = _plain(regions.outline.table())
-        for key, name in (_BOXES | {"base": "bases"} if regions.bases else _BOXES).items():
-            tables[key] = [_plain(region.table()) for region in getattr(regions, name)]
-    else:
-        for key, name in _BOXES.items():
-            tables[key] = [_plain({"box": box}) for box in getattr(problem, name)]
-    for key, (name, _) in _REPEATED.items():
-        tables[key] = [_plain(vars(item)) for item in getattr(problem, name)]
+    tables["section"] = _plain(vars(problem.section))
+    regions = problem.regions
+    if regions.outline:
+        tables["outline"] = _plain(regions.outline.table())
+    tables["grid" if isinstance(problem.geometry, Grid) else "frame"] = _plain(
+        vars(problem.geometry)
+    )
+    tables["void"] = [_plain(region.table()) for region in regions.voids]
+    tables["solid"] = [_plain(region.table()) for region in regions.solids]
+    if regions.bases:
+        tables["base"] = [_plain(region.table()) for region in regions.bases]
+    tables["support"] = [_plain(vars(support)) for support in problem.supports]
+    tables["active"] = [_plain(vars(active)) for active in problem.active]
+    tables["mode"] = [_plain(vars(mode)) for mode in problem.modes]
     tables["target"] = _plain({key: getattr(problem, key) for key in _TARGETS})
     return tables
 
@@ -124,32 +220,3 @@ def _plain(table: dict[str, Any]) -> dict[str, Any]:
         for key, value in table.items()
         if value is not None and value is not False
     }
-
-
-def _each(tables: dict[str, Any], key: str) -> list[tuple[Any, str]]:
-    found = tables.get(key, [])
-    listed = found if isinstance(found, list) else [found]
-    return [(table, f"[[{key}]] {number}") for number, table in enumerate(listed, 1)]
-
-
-def _build(kind: Any, table: Any, place: str) -> Any:
-    fields = dataclasses.fields(kind)
-    needed = [field.name for field in fields if field.default is dataclasses.MISSING]
-    return kind(**_keys(table, [field.name for field in fields], needed, place))
-
-
-def _keys(table: Any, known: Sequence[str], needed: list[str], place: str) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for spelling, value in instance(table, dict, place, "a table of keys").items():
-        if (home := _HOMES.get(squeezed(spelling))) and squeezed(spelling) not in map(
-            squeezed, known
-        ):
-            raise ProblemError(f"{place}: {spelling!r} belongs {home}. Move it there.")
-        key = choice(spelling, list(known), place)
-        if key in found:
-            raise ProblemError(f"{place} has {key!r} twice. Remove one.")
-        found[key] = value
-    for key in needed:
-        if key not in found:
-            raise ProblemError(f"{place} lacks {key!r}. Add it.")
-    return found

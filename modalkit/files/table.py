@@ -1,129 +1,207 @@
-"""CSV files, as spreadsheets in any country save them."""
+"""CSV files, as spreadsheets in any country and other programs write them.
 
-import csv
+pandas would guess the decimal mark and the header, and could not say which line is at fault.
+"""
+
 import re
-from collections.abc import Mapping
-from itertools import islice
-from pathlib import Path
+from collections.abc import Sequence
 
+import numpy as np
+
+from ..model.arrays import Floats
 from ..model.checks import choice
-from ..model.errors import ProblemError
-from ..model.text import printable, shown, squeezed
-from .text import read_text
+from ..model.errors import ProblemError, reworded, warn
+from ..model.limits import MOST_BEAMS
+from ..model.text import printable, shown
+from . import headings
+from .decimals import check_numbers, check_spilt_commas
+from .headings import Columns, is_label, is_remark
+from .lengths import conversion, millimetres_in
+from .records import NUMBER, SEPARATORS, Record, as_number, cells, line_at, records
+from .text import Document
 
-_SEPARATORS = ",;\t| "
-_LINE = re.compile(r"^[^\w\n]*+\w.*", re.MULTILINE)  # one that is more than separators
-_HEADING = re.compile(r"#?(.*?)(?:[(\[/](.*?)[)\]]?)?")  # a name, and maybe a unit
-_NUMBER = re.compile(r"[+-]?(\d++[.,]?\d*+|[.,]\d++)([eE][+-]?\d++)?")
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1.234: about one, or about a thousand?
-_REMARKS = ["id", "no", "name", "label", "point", "node", "beam", "index"]
-_REMARKS += ["note", "notes", "comment", "comments", "remark", "remarks", "description"]
-_TITLE_LINES, _LONGEST_LINE = 50, 10_000
+TITLE_LINES = 50
+_REMARK_LINE = re.compile(r'\s*"?(#(?!N/A|NV|[A-Z/0]+[!?]|#+[,;\t])|%|//|!)')  # not Excel's #REF!
+
+
+class NoHeaderError(ProblemError):
+    """No line of a table names the columns that are needed."""
 
 
 class Table:
     """The rows below a header. Whatever stands above the header is taken for a title.
 
-    `columns` maps each spelling of a heading to its name, and all names but "id" are needed.
-    Other columns are refused, but for those that number the rows or remark on them.
+    Columns that number the rows or remark on them are allowed. Any other unknown one is refused,
+    since it may say something that would be ignored.
     """
 
-    def __init__(self, path: Path, columns: Mapping[str, str], most_rows: int) -> None:
-        self._name, self._text = printable(path.name), read_text(path)
-        lines = list(islice(_LINE.finditer(self._text), most_rows + _TITLE_LINES + 1))
-        start, self._separator, self._names, self._units = self._header(lines, columns)
-        self._lines = lines[start:]
-        if len(self._lines) > most_rows:
-            raise ProblemError(f"{self._name} has more than the limit of {most_rows:,} rows.")
-        if not self._lines:
-            raise ProblemError(f"{self._name} has no rows below its header. Add them.")
-        self._rows = [_cells(line[0], self._separator) for line in self._lines]
-        for number, cells in enumerate(self._rows):
-            if any(cells[len(self._names) :]):
-                raise self.fault(
-                    number,
-                    "has more values than the header has names. If it has decimal commas, "
-                    "separate the values with semicolons.",
-                )
+    def __init__(self, document: Document, columns: Columns, most_rows: int = MOST_BEAMS) -> None:
+        document.require_text("a table", "Give a CSV file.")
+        self.document = document
+        lines = records(document, most_rows + TITLE_LINES + 2)
+        body = lines[self._read_header(lines, columns) + 1 :]
+        if len(body) > most_rows + 1:  # one may be a row of units
+            raise self._too_long(most_rows)
+        present = [name for name in columns.names if name in self]
+        self._numeric = [name for name in present if name not in headings.ENDS]
+        self._read_rows(body)
+        if len(self) > most_rows:
+            raise self._too_long(most_rows)
+        check_spilt_commas(self._rows, self._names, self._numeric, self._separator, self.fault)
+        check_numbers(
+            zip(*map(self.words, self._numeric), strict=True), self._separator, self.fault
+        )
 
     def __contains__(self, name: str) -> bool:
         return name in self._names
 
-    def words(self, name: str) -> list[str]:
-        at = self._names.index(name)
-        for number, cells in enumerate(self._rows):
-            if len(cells) <= at or not cells[at]:
-                raise self.fault(number, f"has no {name}. Fill it in, or remove the row.")
-        return [cells[at] for cells in self._rows]
+    def __len__(self) -> int:
+        return len(self._rows)
 
-    def numbers(self, *pairs: tuple[str, str]) -> list[list[float]]:
-        """Rows of the named columns. The two of a pair must have the same unit."""
-        for pair in pairs:
-            if len({self._units[self._names.index(name)] for name in pair} - {""}) > 1:
-                raise ProblemError(
-                    f"{self._name}: {' and '.join(pair)} have different units. Convert one."
-                )
-        rows = list(zip(*(self.words(name) for pair in pairs for name in pair), strict=True))
-        marked: dict[str, list[tuple[int, str]]] = {".": [], ",": []}
-        for number, row in enumerate(rows):
-            for cell in row:
-                if not _NUMBER.fullmatch(cell):
-                    cure = "Write it without units or thousands separators."
-                    raise self.fault(number, f"holds {shown(cell)}, which is no number. {cure}")
-                if "." in cell or "," in cell:
-                    marked["." if "." in cell else ","].append((number, cell))
-        self._check_decimal_mark(marked)
-        return [[float(cell.replace(",", ".")) for cell in row] for row in rows]
+    def words(self, name: str) -> list[str]:
+        found = self._column(self._names.index(name))
+        if "" in found:
+            raise self.fault(found.index(""), f"has no {name}. Fill it in, or remove the row.")
+        return found
+
+    def labels(self) -> dict[str, list[str]]:
+        """The columns that number or name the rows. pandas and R leave theirs without a name."""
+        return {
+            name: self._column(column)
+            for column, name in enumerate(self._names)
+            if is_label(name) or (column == 0 and not name)
+        }
+
+    def numbers(self, names: Sequence[str]) -> Floats:
+        """(rows, names), as they are written."""
+        return np.array([list(map(as_number, self.words(name))) for name in names]).T
+
+    def units(self, names: Sequence[str]) -> list[str]:
+        """As the header states them. A column with none has that of the others."""
+        stated = [self._units[self._names.index(name)].strip("-") for name in names]
+        common = next(filter(None, stated), "")
+        return [unit or common for unit in stated]
+
+    def lengths(self, names: Sequence[str], length: str, power: int = 1) -> Floats:
+        """(rows, names), converted to the unit `length`, raised to `power`."""
+        units = self.units(names)
+        is_mixed = len({millimetres_in(unit) or unit.lower() for unit in units}) > 1
+        if is_mixed and not all(map(millimetres_in, [length, *units])):
+            raise self.document.fault(
+                f"has different units for {' and '.join(names)}. Convert them to one.",
+                self._header_line,
+            )
+        factors = {unit: self._factor(unit, length, power) for unit in set(units)}
+        with np.errstate(over="ignore"):  # the problem refuses infinity
+            return self.numbers(names) * np.array([factors[unit] for unit in units])
 
     def fault(self, row: int, words: str) -> ProblemError:
-        line = self._text.count("\n", 0, self._lines[row].start()) + 1
-        return ProblemError(f"{self._name}, line {line} {words}")
+        return self.document.fault(words, line_at(self.document, self._starts[row]))
 
-    def _check_decimal_mark(self, marked: dict[str, list[tuple[int, str]]]) -> None:
-        if all(marked.values()):
-            (row, cell), (_, other) = (cells[0] for cells in sorted(marked.values(), key=len))
-            raise self.fault(
-                row, f"has {cell} while another line has {other}. Use one decimal mark throughout."
-            )
-        unusual = marked["." if self._separator == ";" else ","]
-        if unusual and all(_GROUPED.fullmatch(cell) for _, cell in unusual):
-            row, cell = unusual[0]
-            raise self.fault(
-                row,
-                f"has {cell}, which may be a decimal or have a thousands separator. "
-                f"Write {cell}0 or {re.sub('[.,]', '', cell)}.",
-            )
+    def _too_long(self, most_rows: int) -> ProblemError:
+        return self.document.fault(f"has more than the limit of {most_rows:,} rows. Use fewer.")
 
-    def _header(
-        self, lines: list[re.Match[str]], columns: Mapping[str, str]
-    ) -> tuple[int, str, list[str], list[str]]:
-        """The number of lines up to the first row, the separator, the names and their units."""
-        needed = [name for name in dict.fromkeys(columns.values()) if name != "id"]
-        for count, line in enumerate(lines[:_TITLE_LINES], 1):
-            for separator in _SEPARATORS:
-                cells = [cell[:80] for cell in _cells(line[0], separator)]
-                while cells and not cells[-1]:
-                    cells.pop()
-                parts = [_HEADING.fullmatch(squeezed(cell)) for cell in cells]
-                names = [columns.get(part[1], part[1]) for part in parts if part]
-                if set(needed) <= set(names):
-                    for name in filter(None, names):
-                        choice(name, [*needed, *_REMARKS], f"{self._name}, header")
-                        if names.count(name) > 1 and name in columns.values():
-                            raise ProblemError(f"{self._name} has two columns {name}. Remove one.")
-                    return count, separator, names, [part[2] or "" for part in parts if part]
-        raise ProblemError(
-            f"{self._name} has no header with {', '.join(needed)}. "
-            f"Begin it with the line {','.join(needed)}."
+    def _column(self, column: int) -> list[str]:
+        return [row[column] if column < len(row) else "" for row in self._rows]
+
+    def _factor(self, unit: str, length: str, power: int) -> float:
+        base, stated_power = headings.length_and_power(unit)
+        if stated_power not in (None, power):
+            words = f"has the unit {shown(unit)} where a length to the power {power} belongs."
+            raise self.document.fault(f"{words} Correct it.", self._header_line)
+        if millimetres := millimetres_in(base):
+            return float(conversion(millimetres, base, length, self.document) ** power)
+        if unit and base.lower() != length.lower():
+            warn(
+                f"{printable(self.document.name)}: {shown(unit)} in the header is no known unit of "
+                "length, so the numbers are taken as they are. Write mm, cm, m or in."
+            )
+        return 1.0
+
+    def _read_header(self, lines: list[Record], columns: Columns) -> int:
+        """Find the separator, the names and their units. Return the header's place in `lines`."""
+        for index, line in enumerate(lines[:TITLE_LINES]):
+            for separator in SEPARATORS:
+                found = _header_cells(line.text, separator)
+                names, units = headings.names_and_units(found, columns)
+                if any(set(needed) <= set(names) for needed in columns.needed):
+                    self._separator, self._names, self._units = separator, names, units
+                    self._header_line = line_at(self.document, line.start)
+                    self._check_names(columns)
+                    return index
+        needed = columns.needed[0]
+        raise NoHeaderError(
+            f"{printable(self.document.name)} has no header with {', '.join(needed)}. "
+            f"Begin it with the line {','.join(needed)}.",
+            file=self.document.name,
+            line=1,
         )
 
+    def _check_names(self, columns: Columns) -> None:
+        for name in self._names:
+            if self._names.count(name) > 1 and name in columns.names:
+                raise self.document.fault(f"has two columns {name}. Remove one.", self._header_line)
+            if is_label(name) or is_remark(name):
+                continue
+            try:
+                choice(name, [*columns.names, "id", "comment"], "header")
+            except ProblemError as error:
+                place = self.document.fault("", self._header_line)
+                words = f"{printable(self.document.name)}, {error} Or else remove that column."
+                raise reworded(place, words) from None
 
-def _cells(line: str, separator: str) -> list[str]:
-    line = line.strip() if separator == " " else line
-    if len(line) > _LONGEST_LINE:
-        return [line[:80]]
-    if '"' in line or separator == " ":
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    else:
-        cells = line.split(separator)
-    return [cell.strip().replace("−", "-") for cell in cells]
+    def _read_rows(self, body: list[Record]) -> None:
+        self._rows: list[list[str]] = []
+        self._starts: list[int] = []
+        remarks = []
+        for start, text in body:
+            row = cells(text, self._separator)
+            if _REMARK_LINE.match(text):
+                remarks.append((start, row))
+            elif self._rows or not self._read_units(row):
+                self._rows.append(self._without_remark(row) if "#" in text else row)
+                self._starts.append(start)
+        if not self._rows:
+            raise self.document.fault("has no rows below its header. Add them.")
+        if is_label(self._names[0]) or is_remark(self._names[0]):
+            self._doubt_remarks(remarks)
+
+    def _doubt_remarks(self, remarks: list[tuple[int, list[str]]]) -> None:
+        """A row named #3 looks like one that was struck out."""
+        for start, row in remarks:
+            if len(row) >= len(self._names) and any(map(NUMBER.fullmatch, row[1:])):
+                warn(
+                    f"{printable(self.document.name)}, line {line_at(self.document, start)} is "
+                    f"taken for a remark, like any that begins as {shown(row[0])} does. If it is "
+                    "a row, remove its first sign."
+                )
+                return
+
+    def _read_units(self, row: list[str]) -> bool:
+        """Take the units from a row of their own, if this is one."""
+        units = [cell.strip("[]() ") for cell in row] + [""] * len(self._names)
+        stated = [units[self._names.index(name)] for name in self._numeric]
+        if not any(stated) or not all(
+            unit in ("", "-") or headings.is_unit(unit) for unit in stated
+        ):
+            return False
+        self._units = [own or unit for own, unit in zip(self._units, units, strict=False)]
+        return True
+
+    def _without_remark(self, row: list[str]) -> list[str]:
+        """Cut off a # and what follows, if it stands after the values."""
+        last = max(i for i, name in enumerate(self._names) if not is_remark(name))
+        for column in range(last, len(row)):
+            if "#" in row[column] and (column > last or not is_label(self._names[last])):
+                return [*row[:column], row[column].partition("#")[0].strip()]
+        return row
+
+
+def _header_cells(text: str, separator: str) -> list[str]:
+    """Between spaces, a leading # and a unit in brackets are no columns of their own."""
+    if separator == " ":
+        text = re.sub(r" ([(\[])", r"\1", " ".join(text[:2000].lstrip("#%/! ").split()))
+    found = cells(text, separator)[:200]
+    while found and not found[-1]:
+        found.pop()
+    return found

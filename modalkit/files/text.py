@@ -26,6 +26,7 @@ class Document:
 
     name: str
     data: bytes
+    lines_cut: int = 0  # from the top of the file, which the lines in a message still count
 
     def __post_init__(self) -> None:
         if len(self.data) > LARGEST_FILE:

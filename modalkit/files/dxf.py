@@ -1,0 +1,249 @@
+"""The curves that a DXF drawing shows, with its blocks placed and its unit converted."""
+
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from ..model.arrays import Floats
+from ..model.checks import instance
+from ..model.errors import ProblemError, warn
+from ..model.text import printable, shown
+from ..model.units import length_unit
+from .dxf_curves import CURVES, curves_of, parts_of
+from .kinds import IN_WORDS, format_of
+from .lengths import conversion
+from .limits import DEEPEST
+from .network import Curve
+from .text import Document
+
+LARGEST_DRAWING = 10_000_000  # bytes
+MOST_ENTITIES = 25_000  # curves, sides of polylines, spans of splines, and placed blocks
+MOST_POINTS = 500_000  # along all curves
+
+_BINARY = b"AutoCAD Binary DXF"
+_ENTITY = re.compile(rb"[\n\0](?:%b|INSERT)[\r\n\0]" % "|".join(CURVES).encode())
+_UNREADABLE = ("REGION", "3DSOLID", "BODY", "SURFACE", "MLINE", "HELIX", "ACAD_PROXY_ENTITY")
+_MILLIMETRES = {  # in the units of $INSUNITS; ezdxf's table lacks the small and the US ones
+    1: ("in", 25.4), 2: ("ft", 304.8), 4: ("mm", 1.0), 5: ("cm", 10.0), 6: ("m", 1e3),
+    7: ("km", 1e6), 8: ("µin", 25.4e-6), 9: ("mil", 0.0254), 10: ("yd", 914.4),
+    11: ("Å", 1e-7), 12: ("nm", 1e-6), 13: ("µm", 1e-3), 14: ("dm", 100.0),
+    21: ("US ft", 1.2e6 / 3937), 22: ("US in", 1e5 / 3937),
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """One entity: its curves in a row, each (points, 3), and how it is drawn."""
+
+    curves: list[Curve]
+    layer: str
+    is_dashed: bool
+
+
+@dataclass(frozen=True)
+class _Placement:
+    """Where a block lies, and what it hands down to entities with no layer or line type."""
+
+    matrix: Floats  # (4, 4), acts on rows (x, y, z, 1)
+    layer: str = "0"
+    linetype: str = "continuous"
+
+
+def is_dxf(document: Document) -> bool:
+    return document.suffix == ".dxf" or format_of(document.data) == "dxf"
+
+
+def read_dxf(document: Document, length: str, layer: Any = None, unit: Any = None) -> list[Drawn]:
+    """The visible curves of the model space, or all of one `layer`, in the unit `length`.
+
+    `unit` overrides the one that the drawing states.
+    """
+    if layer is not None:
+        layer = instance(str(layer) if type(layer) is int else layer, str, "layer", "text")
+    _check_before_parsing(document)
+    try:
+        drawing = _parsed(document)
+        scale = _scale(document, drawing, length, unit)
+        _check_when_placed(document, drawing)
+        walk = _Walk(document, drawing, layer)
+        with np.errstate(all="ignore"):
+            drawn = list(walk.through(drawing.modelspace(), _Placement(np.diag([scale] * 3 + [1]))))
+    except ProblemError:
+        raise
+    except Exception as error:  # a damaged file can make ezdxf raise nearly anything
+        cause = printable(str(error)[:200]).strip() or type(error).__name__
+        words = f"is cut off, damaged or no DXF drawing ({cause}). Export it again."
+        raise document.fault(words) from None
+    walk.report(found=bool(drawn))
+    return drawn
+
+
+def _check_before_parsing(document: Document) -> None:
+    kind = format_of(document.data)
+    if kind not in ("dxf", None):
+        raise document.fault(f"is {IN_WORDS[kind]}, not a DXF drawing. Export the curves as DXF.")
+    cure = "Export only the curves that are needed."
+    if len(document.data) > LARGEST_DRAWING:
+        limit = LARGEST_DRAWING // 10**6
+        raise document.fault(f"is larger than the limit of {limit} MB for a drawing. {cure}")
+    if next(islice(_ENTITY.finditer(document.data), MOST_ENTITIES, None), None):
+        raise _too_many(document, MOST_ENTITIES, "curves and blocks")
+
+
+def _check_when_placed(document: Document, drawing: Any) -> None:
+    """Blocks within blocks can make a small file a vast drawing."""
+
+    @cache
+    def count(block: Any, depth: int) -> int:
+        if depth > DEEPEST:
+            raise _too_many(document, DEEPEST, "blocks within each other")
+        total = 0
+        for entity in filter(_is_geometry, block or []):
+            if entity.dxftype() == "INSERT":
+                copies = max(entity.dxf.row_count, 1) * max(entity.dxf.column_count, 1)
+                total += copies * (1 + count(entity.block(), depth + 1))
+            else:
+                total += parts_of(entity)
+        return total
+
+    if count(drawing.modelspace(), 0) > MOST_ENTITIES:
+        raise _too_many(document, MOST_ENTITIES, "curves and blocks")
+
+
+def _too_many(document: Document, limit: int, what: str) -> ProblemError:
+    return document.fault(f"has more than the limit of {limit:,} {what}. Simplify the drawing.")
+
+
+def _parsed(document: Document) -> Any:
+    """ezdxf's `recover` is not used, since it guesses at numbers that it cannot read."""
+    from ezdxf.document import Drawing
+    from ezdxf.lldxf.tagger import binary_tags_loader
+
+    if document.data.startswith(_BINARY):
+        return Drawing.load(binary_tags_loader(document.data))
+    return Drawing.read(io.StringIO(document.text.strip() + "\n"))
+
+
+def _scale(document: Document, drawing: Any, length: str, unit: Any) -> float:
+    if unit is not None:
+        given = length_unit(instance(unit, str, "unit", "text"))
+        return conversion(given.millimetres, unit, length, document)
+    is_binary = document.data.startswith(_BINARY)
+    is_stated = b"$INSUNITS" in document.data if is_binary else "$INSUNITS" in document.text
+    code = drawing.header.get("$INSUNITS", 0) if is_stated else 0  # ezdxf would make up metres
+    if code == 0:
+        return 1.0
+    if code not in _MILLIMETRES:
+        raise document.fault(f'has the unknown unit {code}. Name its unit, as in unit = "mm".')
+    name, millimetres = _MILLIMETRES[code]
+    return conversion(millimetres, name, length, document)
+
+
+class _Walk:
+    """Goes through the entities and into the blocks.
+
+    ezdxf's `recursive_decompose` does not hand down a block's layer and line type.
+    """
+
+    def __init__(self, document: Document, drawing: Any, layer: str | None) -> None:
+        self._document, self._drawing, self._layer = document, drawing, layer
+        self._points = 0
+        self._layers: set[str] = set()
+        self._unreadable: set[str] = set()
+        self._curves: dict[int, list[Curve]] = {}  # a block's are worked out once
+        self._blocks: dict[str, list[Any]] = {}
+        self._hidden = {"defpoints"} | {
+            each.dxf.name.lower() for each in drawing.layers if each.is_off() or each.is_frozen()
+        }
+
+    def through(self, entities: Any, placement: _Placement) -> Iterator[Drawn]:
+        for entity in filter(_is_geometry, entities):
+            layer = placement.layer if entity.dxf.layer == "0" else entity.dxf.layer
+            linetype = self._linetype(entity, layer, placement)
+            if entity.dxftype() == "INSERT":
+                yield from self._block(entity, layer, linetype, placement)
+            elif self._is_wanted(layer):
+                if entity.dxftype() in _UNREADABLE:
+                    self._unreadable.add(entity.dxftype())
+                elif curves := self._placed(entity, placement.matrix):
+                    yield Drawn(curves, layer, self._is_dashed(linetype))
+
+    def report(self, found: bool) -> None:
+        """Say what was left out, and refuse a drawing of which nothing is left."""
+        explode = f"Explode its {', '.join(sorted(self._unreadable))} into lines and arcs."
+        if found:
+            if self._unreadable:
+                warn(f"{printable(self._document.name)} is read only in part. {explode}")
+            return
+        if self._layer is not None and not self._unreadable:
+            layers = shown(sorted(self._layers))
+            words = f"has no curves on the layer {shown(self._layer)}. Choose from {layers}."
+            raise self._document.fault(words)
+        cure = explode if self._unreadable else "Draw them there, on a layer that is switched on."
+        raise self._document.fault(f"shows no lines, arcs or splines in its model space. {cure}")
+
+    def _block(self, insert: Any, layer: str, linetype: str, outer: _Placement) -> Iterator[Drawn]:
+        layers = self._drawing.layers
+        if self._layer is None and layer in layers and layers.get(layer).is_frozen():
+            return
+        name, block = insert.dxf.name, insert.block()
+        if block is None or block.block.is_xref:
+            raise self._document.fault(
+                f"places the block {shown(name)}, which is not in the file. Bind it there."
+            )
+        if name not in self._blocks:
+            self._blocks[name] = list(filter(_is_geometry, block))
+        for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
+            matrix = np.array(list(copy.matrix44().rows())) @ outer.matrix
+            inner = _Placement(matrix, layer, linetype)
+            yield from self.through(self._blocks[name], inner)
+
+    def _placed(self, entity: Any, matrix: Floats) -> list[Curve]:
+        if id(entity) not in self._curves:
+            self._curves[id(entity)] = curves_of(entity)
+        curves = self._curves[id(entity)]
+        self._points += sum(map(len, curves))
+        if self._points > MOST_POINTS:
+            raise _too_many(self._document, MOST_POINTS, "points along its curves")
+        placed = [curve @ matrix[:3, :3] + matrix[3, :3] for curve in curves]
+        if placed and not np.abs(np.concatenate(placed)).max() < 1e30:
+            raise self._document.fault(f"has a {entity.dxftype()} at no finite place. Remove it.")
+        return placed
+
+    def _is_wanted(self, layer: str) -> bool:
+        from ezdxf.lldxf.encoding import decode_dxf_unicode
+
+        name = decode_dxf_unicode(layer)
+        self._layers.add(name)
+        if self._layer is None:
+            return layer.lower() not in self._hidden
+        return name.lower() == self._layer.strip().lower()
+
+    def _linetype(self, entity: Any, layer: str, placement: _Placement) -> str:
+        own, layers = str(entity.dxf.linetype).lower(), self._drawing.layers
+        if own == "bylayer":
+            return str(layers.get(layer).dxf.linetype).lower() if layer in layers else "continuous"
+        return placement.linetype if own == "byblock" else own
+
+    def _is_dashed(self, linetype: str) -> bool:
+        if linetype in self._drawing.linetypes:
+            pattern = self._drawing.linetypes.get(linetype).pattern_tags.tags
+            return any(tag.code == 49 and tag.value < 0 for tag in pattern)  # a gap's length
+        return any(word in linetype for word in ("center", "dash", "dot", "hidden", "phantom"))
+
+
+def _is_geometry(entity: Any) -> bool:
+    """Text, dimensions, hatches and the like are not."""
+    kind = entity.dxftype()
+    return (kind in CURVES or kind in _UNREADABLE or kind == "INSERT") and not entity.dxf.invisible
+
+
+def solid_lines(drawn: list[Drawn]) -> list[Drawn]:
+    """Without centre lines and hidden edges, unless there is nothing else."""
+    return [each for each in drawn if not each.is_dashed] or drawn

@@ -1,0 +1,157 @@
+"""The points along one entity of a DXF drawing. They lie on its true curve."""
+
+from typing import Any
+
+import numpy as np
+
+from ..model.arrays import Floats, norms
+from .network import Curve
+
+_STEP = np.radians(2)  # along an arc; the chords then sag by 0.015% of its radius
+_SPLINE_SAG = 5e-5  # of a spline's size
+_CONTROL_VERTEX = 16  # the flag of a polyline's vertex that only steers a smoothed curve
+
+
+def curves_of(entity: Any) -> list[Curve]:
+    """Each line and arc of a polyline is a curve of its own. Points are (n, 3), in a row."""
+    curves = [np.asarray(curve, float) for curve in CURVES[entity.dxftype()](entity)]
+    moving = [curve[np.r_[True, np.diff(curve, axis=0).any(axis=1)]] for curve in curves]
+    return [curve for curve in moving if len(curve) > 1]
+
+
+def parts_of(entity: Any) -> int:
+    """About how many sides or spans an entity has, without working them out."""
+    if entity.dxftype() == "SPLINE":
+        return int(max(entity.control_point_count(), entity.fit_point_count(), 1))
+    return max(len(entity), 1) if entity.dxftype().endswith("POLYLINE") else 1
+
+
+def _line(line: Any) -> list[Curve]:
+    return [np.array([line.dxf.start.xyz, line.dxf.end.xyz])]
+
+
+def _circle(circle: Any) -> list[Curve]:
+    return _round(circle, 0, 2 * np.pi)
+
+
+def _arc(arc: Any) -> list[Curve]:
+    from ezdxf.math import arc_angle_span_deg
+
+    sweep = arc_angle_span_deg(arc.dxf.start_angle, arc.dxf.end_angle)
+    return _round(arc, np.radians(arc.dxf.start_angle % 360), np.radians(sweep))
+
+
+def _round(entity: Any, start: float, sweep: float) -> list[Curve]:
+    x, y, z = entity.dxf.center
+    points = _on_circle(np.array([x, y]), abs(entity.dxf.radius), _angles(start, sweep))
+    return _in_the_world(entity, [points], z)
+
+
+def _ellipse(ellipse: Any) -> list[Curve]:
+    shape = ellipse.construction_tool()
+    angles = _angles(shape.start_param % (2 * np.pi), shape.param_span)
+    axes = np.array([shape.major_axis.xyz, shape.minor_axis.xyz])
+    return [np.array(shape.center.xyz) + _on_circle(np.zeros(2), 1, angles) @ axes]
+
+
+def _spline(spline: Any) -> list[Curve]:
+    from ezdxf.math import BSpline
+
+    if spline.closed and not spline.control_point_count():
+        fit = [tuple(point) for point in spline.fit_points]
+        return [_closed_through(np.array(fit if fit[0] == fit[-1] else [*fit, fit[0]]))]
+    shape: BSpline = spline.construction_tool()
+    knots = np.unique(shape.knots()[shape.degree : shape.count + 1])  # its true range
+    size = np.ptp([point.xyz for point in shape.control_points], axis=0).max()
+
+    def points_at(places: Floats) -> Floats:
+        return np.array([point.xyz for point in shape.points(places.tolist())])
+
+    places = np.unique(np.linspace(knots[:-1], knots[1:], 2 if shape.degree == 1 else 4))
+    for _ in range(10):  # halve each chord that sags too much, or lies in a tight bend
+        points, halves = points_at(places), (places[:-1] + places[1:]) / 2
+        chords, offsets = np.diff(points, axis=0), points_at(halves) - points[:-1]
+        lengths = np.maximum(norms(chords), 1e-12 * size + 1e-300)
+        sag = norms(np.cross(chords, offsets)) / lengths
+        is_coarse = (sag > _SPLINE_SAG * size) | ((sag > lengths / 100) & (lengths > size / 1000))
+        if not is_coarse.any():
+            break
+        places = np.sort(np.r_[places, halves[is_coarse]])
+    return [points]
+
+
+def _closed_through(points: Floats) -> Curve:
+    """A closed spline that states only the points that it passes through."""
+    from scipy.interpolate import CubicSpline
+
+    knots = np.r_[0, np.cumsum(norms(np.diff(points, axis=0)))]
+    places = np.unique(np.linspace(knots[:-1], knots[1:], max(2, 360 // len(points))))
+    return np.asarray(CubicSpline(knots, points, bc_type="periodic")(places))
+
+
+def _light_polyline(polyline: Any) -> list[Curve]:
+    vertices = np.array(polyline.get_points("xyb")).reshape(-1, 3)
+    return _in_the_world(polyline, _sides(vertices, polyline.closed), polyline.dxf.elevation)
+
+
+def _polyline(polyline: Any) -> list[Curve]:
+    vertices = [v for v in polyline.vertices if not v.dxf.flags & _CONTROL_VERTEX]
+    if polyline.is_3d_polyline:
+        points = [vertex.dxf.location.xyz for vertex in vertices]
+        points += points[:1] if polyline.is_closed else []
+        return [np.array(points[n : n + 2]) for n in range(len(points) - 1)]
+    if not polyline.is_2d_polyline:  # a mesh
+        return []
+    flat = np.array([(*v.dxf.location.vec2, v.dxf.bulge) for v in vertices]).reshape(-1, 3)
+    return _in_the_world(polyline, _sides(flat, polyline.is_closed), polyline.dxf.elevation.z)
+
+
+def _sides(vertices: Floats, is_closed: bool) -> list[Floats]:
+    """`vertices` are rows of x, y and the bulge of the side that starts there."""
+    following = np.roll(vertices, -1, axis=0)
+    count = len(vertices) if is_closed else len(vertices) - 1
+    return [_side(vertices[n, :2], following[n, :2], vertices[n, 2]) for n in range(count)]
+
+
+def _side(start: Floats, end: Floats, bulge: float) -> Floats:
+    """The bulge is the tangent of a quarter of the arc's angle, and positive anticlockwise."""
+    if abs(bulge) < 1e-6 or (start == end).all():
+        return np.array([start, end])
+    dx, dy = end - start
+    centre = (start + end) / 2 + np.array([-dy, dx]) * (1 - bulge**2) / (4 * bulge)
+    x, y = start - centre
+    angles = _angles(np.arctan2(y, x), 4 * np.arctan(bulge))
+    return np.vstack([start, _on_circle(centre, float(norms(start - centre)), angles[1:-1]), end])
+
+
+def _angles(start: float, sweep: float) -> Floats:
+    """Both ends, and whole steps between, so that an arc keeps its highest and widest points."""
+    low, high = sorted((start, start + sweep))
+    if high - low < 4 * _STEP:  # a long, flat arc
+        return np.linspace(start, start + sweep, 9)
+    steps = np.arange(np.ceil(low / _STEP + 0.1), np.floor(high / _STEP - 0.1) + 1)
+    angles = np.r_[low, steps * _STEP, high]
+    return angles if sweep > 0 else angles[::-1]
+
+
+def _on_circle(centre: Floats, radius: float, angles: Floats) -> Floats:
+    directions = np.column_stack([np.cos(angles), np.sin(angles)])
+    return np.asarray(centre + radius * np.round(directions, 15))
+
+
+def _in_the_world(entity: Any, flat: list[Floats], elevation: float) -> list[Curve]:
+    """A flat entity has axes of its own, which are mirrored if its extrusion is flipped."""
+    own = entity.ocs()
+    axes = np.array([own.ux.xyz, own.uy.xyz, own.uz.xyz])
+    return [points @ axes[:2] + elevation * axes[2] for points in flat]
+
+
+CURVES = {
+    "LINE": _line,
+    "ARC": _arc,
+    "CIRCLE": _circle,
+    "ELLIPSE": _ellipse,
+    "SPLINE": _spline,
+    "LWPOLYLINE": _light_polyline,
+    "POLYLINE": _polyline,
+}

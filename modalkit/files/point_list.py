@@ -1,0 +1,145 @@
+"""An outline as a list of points: a CSV file, or an airfoil in the Selig or the Lednicer layout."""
+
+import re
+
+import numpy as np
+
+from ..model.arrays import Floats, norms
+from ..model.errors import ProblemError
+from ..model.limits import MOST_POLYGON_POINTS
+from ..model.text import point_text, printable, shown
+from .headings import AXES, POINT_COLUMNS
+from .records import NUMBER, Record, cells, line_at, records
+from .table import TITLE_LINES, NoHeaderError, Table
+from .text import Document
+
+_REMARK = re.compile(r"\s*(#|%|!|//)")
+_NUMERIC_START = re.compile(r'\s*"?[-+−–]?[.,]?\d')
+_NEXT_ELEMENT = 999.0  # MSES puts "999.0 999.0" between a wing and its flap
+
+
+def read_points(document: Document, length: str) -> list[Floats]:
+    """The points (n, 2) of each loop, converted to `length` if a header states their unit."""
+    try:
+        table = Table(document, POINT_COLUMNS, MOST_POLYGON_POINTS)
+    except NoHeaderError:
+        table = Table(_with_header(document), POINT_COLUMNS, MOST_POLYGON_POINTS)
+    points = table.lengths([axis for axis in AXES if axis in table], length)
+    if not np.abs(points).max() < 1e30:
+        row = int(np.abs(points).max(axis=1).argmax())
+        raise table.fault(row, "holds a number beyond 1e30. Check its units.")
+    if "z" in table and np.ptp(points[:, 2]) > 1e-5 * np.ptp(points[:, :2], axis=0).max():
+        row = int(np.abs(points[:, 2] - points[0, 2]).argmax())
+        raise table.fault(row, "has another z than the first. Give points in one plane, as x, y.")
+    points = _in_selig_order(points[:, :2], table)
+    breaks = np.flatnonzero((points == _NEXT_ELEMENT).all(axis=1) & (document.suffix == ".dat"))
+    loops = [
+        points[start + 1 : stop] for start, stop in zip([-1, *breaks], [*breaks, None], strict=True)
+    ]
+    if len(loops) == 1 and is_airfoil(points, document):
+        _check_both_surfaces(points, document)
+    return [_without_repeats(loop) for loop in loops if len(loop)]
+
+
+def is_airfoil(points: Floats, document: Document) -> bool:
+    """Airfoils come with x from 0 to 1, or to 100 in percent."""
+    left, right = points[:, 0].min(), points[:, 0].max()
+    chord = 100 if right > 50 else 1
+    spans_a_chord = abs(left) < 0.02 * chord and abs(right - chord) < 0.02 * chord
+    return bool(spans_a_chord and document.suffix == ".dat" and len(points) > 4)
+
+
+def _with_header(document: Document) -> Document:
+    """The same table with a header in place of the name above it, and with no notes below it."""
+    lines = records(document, MOST_POLYGON_POINTS + TITLE_LINES + 2)
+    lines = [line for line in lines if not _REMARK.match(line.text)]
+    for first, line in enumerate(lines[:TITLE_LINES]):
+        following = lines[first : first + 3]
+        for separator in ";\t |,":
+            counts = {_numbers_in(each, separator) for each in following}
+            if counts in ({2}, {3}):
+                _check_title(document, lines[:first])
+                last = max(n for n, each in enumerate(lines) if _NUMERIC_START.match(each.text))
+                rows = document.text[line.start : lines[last].start + len(lines[last].text)]
+                header = separator.join(AXES[: counts.pop()])
+                skipped = line_at(document, line.start) - 2
+                return Document(document.name, f"{header}\n{rows}".encode(), skipped)
+    raise document.fault(
+        "holds no list of points. Give at least three rows of x and y, below the line x,y."
+    )
+
+
+def _numbers_in(line: Record, separator: str) -> int:
+    found = cells(line.text, separator)
+    while found and not found[-1]:
+        found.pop()
+    return len(found) if all(map(NUMBER.fullmatch, found)) else 0
+
+
+def _check_title(document: Document, title: list[Record]) -> None:
+    """A mistyped point among the first must not pass for the airfoil's name."""
+    for line in title:
+        words = [word for word in re.split(r"[\s;,|]+", line.text) if word]
+        is_domain = len(words) == 4 and all(map(NUMBER.fullmatch, words))  # of MSES
+        has_a_name = re.search(r"[^\W\d]{2}", line.text)
+        if _NUMERIC_START.match(line.text) and len(words) > 1 and not is_domain and not has_a_name:
+            raise document.fault(
+                f"is {shown(line.text.strip())}, and the rows from there on are not all points "
+                "x y. Correct them, or begin the list with the line x,y.",
+                line_at(document, line.start),
+            )
+
+
+def _in_selig_order(points: Floats, table: Table) -> Floats:
+    """Lednicer's layout gives two counts, then each surface from the nose to the tail.
+
+    Selig's goes from the tail over the upper surface to the nose, and back below.
+    """
+    counts, rest = points[0], points[1:]
+    if len(rest) > 3 and (counts >= 2).all() and not (counts % 1).any():
+        upper = int(counts[0])
+        if counts.sum() == len(rest) and _second_surface(rest) == upper:
+            return np.vstack([rest[:upper][::-1], rest[upper:]])
+        if np.abs(rest).max() < 1.1 or (_second_surface(rest) and rest[0, 0] < counts[0]):
+            raise table.fault(
+                0,
+                f"counts {counts[0]:g} upper and {counts[1]:g} lower points, which does not fit "
+                f"the {len(rest)} that follow. Correct the counts, or use a whole copy.",
+            )
+    if upper := _second_surface(points):  # with the counts left out
+        return np.vstack([points[:upper][::-1], points[upper:]])
+    return points
+
+
+def _second_surface(points: Floats) -> int:
+    """The row at which x starts again from the same nose, or 0 if it does not."""
+    steps, chord = np.diff(points[:, 0]), np.ptp(points[:, 0])
+    drops = np.flatnonzero(steps < -0.01 * chord)
+    if len(drops) != 1 or not 2 <= drops[0] < len(steps) - 2:
+        return 0
+    second = int(drops[0]) + 1
+    same_nose = norms(points[second] - points[0]) < 0.05 * chord
+    return second if same_nose and steps[drops[0]] < -0.9 * chord else 0
+
+
+def _check_both_surfaces(points: Floats, document: Document) -> None:
+    """A list closes by itself. An airfoil's that stops half way has lost rows."""
+    chord = np.ptp(points[:, 0])
+    is_slender = np.ptp(points[:, 1]) < 0.5 * chord and len(points) > 10
+    if is_slender and abs(points[0, 0] - points[-1, 0]) > 0.1 * chord:
+        raise ProblemError(
+            f"{printable(document.name)}: the airfoil is open: it begins at "
+            f"{point_text(points[0])} and ends at {point_text(points[-1])}. Add the missing "
+            "points, or repeat the first at the end.",
+            points=points[[0, -1]],
+            file=document.name,
+        )
+
+
+def _without_repeats(points: Floats) -> Floats:
+    """A sharp tail is often listed twice, and rounding may put the lower point above the upper."""
+    size = np.ptp(points, axis=0).max()
+    points = points[np.r_[True, norms(np.diff(points, axis=0)) > 1e-9 * size]]
+    return (
+        points[:-1] if len(points) > 1 and norms(points[0] - points[-1]) <= 2e-5 * size else points
+    )

@@ -1,0 +1,158 @@
+"""Regions from files: the closed loops of a DXF drawing, an airfoil, or a table of points."""
+
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from ..model.arrays import Floats, norms
+from ..model.checks import instance, positive
+from ..model.errors import ProblemError, reworded, warn
+from ..model.limits import MOST_POLYGON_POINTS, MOST_REGIONS, check_count
+from ..model.polygons import checked_polygon
+from ..model.text import printable, rough_point_text
+from ..model.units import length_unit
+from .dxf import is_dxf, read_dxf, solid_lines
+from .lengths import conversion, millimetres_in, tidy
+from .loops import closed_loops
+from .network import GAP, size_of
+from .point_list import is_airfoil, read_points
+from .text import Document, as_path, read_document
+
+RegionTable = dict[str, Any]  # {"polygon": [[x, y], ...]} or {"circle": [x, y, r]}
+OPTIONS = ("chord", "layer", "unit")
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A closed loop, and the loops within it."""
+
+    edge: RegionTable
+    holes: list[RegionTable]
+
+
+def read_regions(name: str, data: bytes, length: str = "mm", **options: Any) -> list[Shape]:
+    """The shapes in an uploaded file, the largest first. See `shapes_in`."""
+    return shapes_in(Document(name, bytes(data)), length, **options)
+
+
+def read_region_file(
+    path: str | PathLike[str], length: str, **options: Any
+) -> tuple[list[RegionTable], list[RegionTable]]:
+    """The edges of the shapes in a file, and the holes of them all. See `shapes_in`."""
+    return edges_and_holes(shapes_in(read_document(as_path(path)), length, **options))
+
+
+def edges_and_holes(shapes: list[Shape]) -> tuple[list[RegionTable], list[RegionTable]]:
+    return [shape.edge for shape in shapes], [hole for shape in shapes for hole in shape.holes]
+
+
+def shapes_in(
+    document: Document, length: str, *, chord: Any = None, layer: Any = None, unit: Any = None
+) -> list[Shape]:
+    """The shapes in a file, the largest first, in the unit `length`.
+
+    `chord` scales them about the origin to that extent in x. `layer` picks one layer of a
+    drawing. `unit` is the file's own unit, if it states none or a wrong one.
+    """
+    try:
+        if is_dxf(document):
+            loops = _drawn_loops(document, length, layer, unit)
+        else:
+            loops = _listed_loops(document, length, layer, unit, chord)
+        if chord is not None:
+            extent = np.ptp(np.concatenate(loops)[:, 0])
+            loops = [loop * positive(chord, "chord") / (extent or 1) for loop in loops]
+        return _nested(loops)
+    except ProblemError as error:
+        if error.file:
+            raise
+        raise reworded(error, f"{printable(document.name)}: {error}", file=document.name) from None
+
+
+def _drawn_loops(document: Document, length: str, layer: Any, unit: Any) -> list[Floats]:
+    paths = [each.curves for each in solid_lines(read_dxf(document, length, layer, unit))]
+    size = size_of([curve for path in paths for curve in path])
+    for path in paths:
+        points = np.concatenate(path)
+        if np.ptp(points[:, 2]) > GAP * size:
+            raise ProblemError(
+                f"the curve at {rough_point_text(points[0])} does not lie in the xy plane. "
+                "Draw the outline flat, or project it onto that plane.",
+                points=points[:1, :2],
+            )
+    loops = closed_loops([[curve[:, :2] for curve in path] for path in paths])
+    if not loops:
+        raise ProblemError("its curves enclose nothing. Draw a closed outline.")
+    return loops
+
+
+def _listed_loops(
+    document: Document, length: str, layer: Any, unit: Any, chord: Any
+) -> list[Floats]:
+    document.require_text("an outline", "Export the outline as DXF, or its points as CSV.")
+    if layer is not None:
+        raise ProblemError("only a DXF drawing has layers. Remove layer.")
+    if unit is not None:
+        millimetres = length_unit(instance(unit, str, "unit", "text")).millimetres
+        scale = conversion(millimetres, unit, length, document)
+        return [loop * scale for loop in read_points(document, unit)]
+    loops = read_points(document, length)
+    points = np.concatenate(loops)
+    is_normalised = is_airfoil(points, document) and points[:, 0].max() < 2
+    if chord is None and is_normalised and (millimetres_in(length) or np.inf) < 100:
+        warn(
+            f"{printable(document.name)} is an airfoil with a chord of 1 {length}. Give its true "
+            "size beside the file's name, as in chord = 200."
+        )
+    return loops
+
+
+def _nested(loops: list[Floats]) -> list[Shape]:
+    """A loop within another is a hole of it, and a loop within a hole is a shape again."""
+    import shapely
+
+    check_count(len(loops), MOST_REGIONS, "it", "closed loops")
+    tables = [_table(loop) for loop in loops]
+    for table in tables:
+        if "polygon" in table:
+            checked_polygon(table["polygon"], "the outline")  # it may cross itself
+    polygons = np.array([shapely.Polygon(loop) for loop in loops])
+    areas = shapely.area(polygons)
+    outer, inner = shapely.STRtree(polygons).query(polygons, "covers")
+    shapes: dict[int, Shape] = {}
+    for loop in np.argsort(-areas, kind="stable"):
+        around = outer[(inner == loop) & (areas[outer] > areas[loop])]
+        nearest = around[areas[around].argmin()] if len(around) else None
+        if nearest in shapes:
+            shapes[nearest].holes.append(tables[loop])
+        else:
+            shapes[loop] = Shape(tables[loop], [])
+    return list(shapes.values())
+
+
+def _table(loop: Floats) -> RegionTable:
+    if len(loop) < 3:
+        raise ProblemError(
+            f"the outline at {rough_point_text(loop[0])} has fewer than three points. Add more.",
+            points=loop[:1],
+        )
+    if circle := _circle(loop):
+        return {"circle": circle}
+    check_count(len(loop), MOST_POLYGON_POINTS, "a loop", "points")
+    return {"polygon": tidy(loop, np.ptp(loop, axis=0).max()).tolist()}
+
+
+def _circle(loop: Floats) -> list[float] | None:
+    """[x, y, r] if the loop is a circle, whether drawn as one, as arcs or as a spline."""
+    middle = loop.mean(axis=0)
+    offsets = loop - middle
+    # |p - c|² = r² is linear in c and r² - |c|².
+    terms = np.column_stack([2 * offsets, np.ones(len(loop))])
+    centre = np.linalg.lstsq(terms, norms(offsets) ** 2)[0][:2]
+    radii, sides = norms(offsets - centre), norms(offsets - np.roll(offsets, 1, axis=0))
+    radius = radii.mean()
+    if np.ptp(radii) > 1e-7 * radius or sides.max() > 0.09 * radius:  # sides of up to 5°
+        return None
+    return [float(value) for value in tidy(np.r_[middle + centre, radius], radius)]
