@@ -202,6 +202,24 @@ def test_a_weight_softens_a_parallelogram(weight):
     assert path.limit is None
 
 
+@pytest.mark.parametrize("angle", [0, 0.3, 1])
+def test_a_load_along_the_mode_is_taken_by_the_drive(angle):
+    design = mk.analyze(cantilever(angle=angle))
+    load = {tuple(design.problem.structure.nodes[1]): 7 * np.array([-np.sin(angle), np.cos(angle)])}
+    path = mk.large_motion(design, 0, 0.1, steps=1, load=load)
+    assert_allclose(path.force, [-7, 0.3 - 7], rtol=1e-5)
+
+
+def test_a_turn_ends_at_a_right_angle():
+    nodes = [(0, 0), (0, 60), (-5, 60), (5, 60)]
+    mode = mk.Mode(uy="x")
+    problem = frame(nodes, [(0, 1), (1, 2), (1, 3)], [0.1, 3, 3], nodes[:1], nodes[2:], mode)
+    path = mk.large_motion(mk.analyze(problem), 0, 8, steps=2)
+    assert not path.complete
+    assert np.isfinite(path.force).all()
+    assert path.stroke[-1] <= 5
+
+
 def test_a_load_that_is_too_great_is_a_limit_at_rest():
     design = mk.analyze(parallelogram())
     euler = 4 * np.pi**2 * 37800 / 60**2
@@ -296,3 +314,28 @@ def test_a_path_depends_neither_on_its_steps_nor_on_the_unit(stroke, steps, scal
 )  # fmt: skip
 def test_support_stiffness_of_the_hand_designs(name, table):
     assert support_stiffness(mk.examples.by_hand(name)) == pytest.approx(table, rel=0.005)
+
+
+def test_a_space_frame_is_refused():
+    with pytest.raises(mk.ProblemError, match="in the plane only"):
+        mk.large_motion(mk.analyze(mk.examples.screw()), 0, 1)
+
+
+@pytest.mark.parametrize(
+    ("name", "mode", "stroke", "options"),
+    [
+        ("gripper", 1, -10, {}),
+        ("guide", 0, 8, {"load": {(50, 100): (0.5, -3)}}),
+        ("amplifier", 0, 1, {"at": (0, 50), "load": {(100, 50): (2, 1)}}),
+    ],
+)
+def test_against_opensees(name, mode, stroke, options):
+    pytest.importorskip("openseespy.opensees")
+    from opensees import Model
+
+    design = mk.examples.by_hand(name)
+    ours, theirs = mk.large_motion(design, mode, stroke, **options), Model(design, mode, **options)
+    theirs.go_to(stroke, steps=5)
+    assert ours.force[-1] == pytest.approx(theirs.force, rel=0.005)
+    assert ours.stress[-1] == pytest.approx(theirs.stress, rel=0.005)
+    assert_allclose(ours.displacements[-1], theirs.displacements, atol=1e-3 * abs(stroke))

@@ -46,6 +46,12 @@ def test_leaves_clamped_at_both_ends_are_stretched():
     assert "the stress reaches the strength at 1.59 mm" in path.status
 
 
+def test_stroke_of_a_round_wire():
+    problem = frame([(0, 0), (40, 0)], [(0, 1)], 1, [(0, 0)], [(40, 0)], mk.Mode(uy=1), 600)
+    (limit,) = usable(problem.replace(section=mk.Section(diameter=2)))
+    assert limit.stroke == pytest.approx(600 * 40**2 / (3 * 210000 * 1), rel=3e-3)
+
+
 def two_posts():
     """The second mode moves the short post alone. Beam 0 is one that a part may lose."""
     nodes = [(0, 0), (40, 0), (0, 60), (40, 30)]
@@ -112,7 +118,7 @@ def test_a_snap_ends_a_stroke():
     active = mk.Active(points=[nodes[4], nodes[2]], directions=["y"])
     problem = frame(
         nodes, [(0, 2), (1, 2), (2, 3), (3, 4)], [1, 1, 1, 0.08], held, active,
-        mk.Mode(uy=[-1, 0]), strength=1e9,
+        mk.Mode(uy=[-1, 0]), strength=1e5,
     )  # fmt: skip
     path = mk.large_motion(mk.analyze(problem), 0, 9, steps=3)
     assert not path.complete
@@ -137,6 +143,24 @@ def test_a_stroke_without_a_limit_says_so():
     changes = {"active": tip, "modes": mk.Mode(rotation=1), "material": mk.Material(2e5, 1e5)}
     (limit,) = usable(cantilever().replace(**changes))
     assert (limit.limit, limit.stroke) == ("range", pytest.approx(np.pi))
+
+
+def test_a_space_frames_strokes_are_linear():
+    problem = mk.Problem(
+        material=mk.Material(210000, strength=600),
+        section=mk.Section(diameter=2),
+        geometry=mk.Frame([(0, 0, 0), (0, 0, 40)], [(0, 1)]),
+        supports=mk.Support(points=[(0, 0, 0)]),
+        active=mk.Active(points=[(0, 0, 40)]),
+        modes=[mk.Mode(ux=1), mk.Mode(uy=1)],
+    )
+    alone = usable(problem)
+    assert_allclose([s.stroke for s in alone], 600 * 40**2 / (3 * 210000))
+    assert alone[0].linear
+    assert "linear" in str(alone[0])
+    assert worst_combination(mk.analyze(problem), np.arange(1), alone).share == pytest.approx(
+        0.5**0.5
+    )
 
 
 def test_the_search_reports_its_progress():

@@ -23,6 +23,7 @@ from .spectrum import complement
 
 _ITERATIONS = 15
 _TOLERANCE = 1e-4  # on the last change of u and of the stress. The error is about its square.
+NOISE = 1e-13  # a strain, or a share of the structure's size, that is only rounding
 _MOST_STRETCH = 0.5  # of an element's length. No beam means anything beyond it.
 
 
@@ -101,6 +102,8 @@ class Equilibrium:
     def _iterate(self, guess: Floats, t: float) -> State | None:
         elements, drive = self.elements, self._drive
         target, target_rate = drive.target(t)
+        if not np.isfinite(target_rate).all():  # a turn has passed 90°
+            return None
         u, strains = guess[: elements.dofs], self._strains(guess)
         for _ in range(_ITERATIONS):
             beams = BentBeams(elements, u)
@@ -112,7 +115,8 @@ class Equilibrium:
                 return None
             before = strains
             u, strains = u + change, beams.strains + beams.strain_change(change)
-            if self.reach(change) <= _TOLERANCE * self.reach(u) and self._same(before, strains):
+            enough = _TOLERANCE * self.reach(u) + NOISE * elements.size
+            if self.reach(change) <= enough and self._same(before, strains):
                 break
         else:
             return None
@@ -141,7 +145,8 @@ class Equilibrium:
 
     def _same(self, before: Floats, after: Floats) -> bool:
         change = end_stress(self.elements, after - before).max()
-        return bool(change <= _TOLERANCE * end_stress(self.elements, after).max())
+        enough = _TOLERANCE * end_stress(self.elements, after).max()
+        return bool(change <= enough + NOISE * self.elements.youngs_modulus)
 
     def _strains(self, values: Floats) -> Floats:
         return values[self.elements.dofs :].reshape(len(self.elements.beams), -1)

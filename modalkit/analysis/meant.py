@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..model.arrays import Floats, norms
-from ..model.modes import on_active_dofs
 from ..model.problem import Problem
 from .deformation import Deformation
 from .design import Design
@@ -11,11 +10,6 @@ from .design import Design
 _ROUNDING = 1e-9  # translations below this share of rotation × size count as none
 _RIGID = 1e-3  # a mode this near to a rigid turn is one: tables have few digits
 _FARTHEST_CENTRE = 5  # sizes of the structure. A turn about a point beyond that is a slide.
-
-
-def _written(problem: Problem) -> Floats:
-    places = problem.structure, problem.active_nodes, problem.active_dofs
-    return np.column_stack([on_active_dofs(mode, *places, "mode") for mode in problem.modes])
 
 
 def by_node(problem: Problem, active: Floats) -> Floats:
@@ -44,7 +38,7 @@ def stroke_of(problem: Problem, active: Floats) -> float:
 
 def is_angle(problem: Problem, mode: int) -> bool:
     """Whether the mode only turns its nodes, so that its stroke is in radians."""
-    return _only_turns(problem, _written(problem)[:, mode])
+    return _only_turns(problem, problem.written_modes[:, mode])
 
 
 def stroke_unit(problem: Problem, mode: int) -> str:
@@ -59,8 +53,7 @@ def parasitic_is_angle(problem: Problem) -> bool:
 
 def unit_modes(problem: Problem) -> Floats:
     """W (q, m): the modes as written, each at a stroke of 1."""
-    written = _written(problem)
-    written = written / np.abs(written).max(axis=0)
+    written = problem.written_modes
     return np.asarray(written / [stroke_of(problem, mode) for mode in written.T])
 
 

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 from ..model.arrays import Floats, Ints
 from .contact import Contact
-from .equilibrium import Equilibrium, State, between
+from .equilibrium import NOISE, Equilibrium, State, between
 
 Kind: TypeAlias = Literal["strength", "buckling", "contact", "equilibrium"]
 
@@ -120,7 +120,7 @@ class Path:
         reach = self.equilibrium.reach
         allowed = _MOST_SURPRISE * reach(found.values - self.state.values)
         allowed += (_MOST_JUMP if is_finest else 1e-6) * reach(found.values)
-        return reach(found.values - forecast) > allowed
+        return reach(found.values - forecast) > allowed + NOISE * self.equilibrium.elements.size
 
     def _watch_stress(self, before: State, after: State, strength: float) -> None:
         stress = self.equilibrium.stress
