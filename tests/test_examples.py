@@ -40,3 +40,21 @@ def test_a_stored_design_has_its_figures_and_is_sound(name):
 def test_an_unknown_stored_design_is_named():
     with pytest.raises(mk.ProblemError, match="Choose from gradient"):
         mk.examples.stored_design("printed_gripper", "paper")
+
+
+def test_the_catalogue_lists_every_packaged_problem():
+    files = set(mk.examples.FOLDER.rglob("[!_]*.toml"))
+    assert {example.path for example in mk.examples.CATALOGUE.values()} == files
+    assert len({example.title for example in mk.examples.CATALOGUE.values()}) == len(files)
+    for name in mk.examples.NAMES:
+        assert getattr(mk.examples, name)().name == mk.examples.load(name).name
+    with pytest.raises(mk.ProblemError, match="Did you mean 'xy_stage'"):
+        mk.examples.textbook("x_stage")
+
+
+@pytest.mark.parametrize("name", mk.examples.HAND_DESIGNS)
+def test_a_hand_design_answers_its_task(name):
+    task, design = mk.examples.textbook(name), mk.examples.by_hand(name)
+    assert [mode.stroke for mode in design.problem.modes] == [mode.stroke for mode in task.modes]
+    assert 0.5 * task.mu < design.primary_stiffness[-1] <= 1.001 * task.mu
+    assert design.similarity > 0.999

@@ -1,7 +1,11 @@
-"""Plain matplotlib functions. Each draws on the given Axes, or on a new one, and returns it."""
+"""Plain matplotlib functions. Each draws on the given Axes, or on a new one, and returns it.
 
-from .modes import deformed, eigenmode, eigenmodes, recombination
-from .parts import large_motion, part, stress
+A space frame is projected onto an ordinary Axes, with its far beams paler and behind.
+"""
+
+from .modes import deformed, eigenmode, eigenmodes, recombination, stress
+from .motions import large_motion
+from .parts import out_of_plane, part
 from .spectra import eigenvalues, spectrum
 from .structures import design, problem
 from .studies import gallery, selectivity_by_mu, selectivity_by_similarity
@@ -14,6 +18,7 @@ __all__ = [
     "eigenvalues",
     "gallery",
     "large_motion",
+    "out_of_plane",
     "part",
     "problem",
     "recombination",

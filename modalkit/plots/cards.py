@@ -60,8 +60,17 @@ def study_card(study: Study, kind: str = "png", dpi: int = 90) -> bytes:
 
 
 def caption(figure: Figure, text: str, colour: str = MUTED) -> None:
-    lines = textwrap.wrap(text, int(14 * figure.get_figwidth()), max_lines=8)
+    lines = _wrapped(figure.get_figwidth(), text)
     figure.supxlabel("\n".join(map(plain, lines)), fontsize="small", color=colour)
+
+
+def caption_height(width: float, text: str) -> float:
+    """In inches, under a figure of this width."""
+    return 0.15 * len(_wrapped(width, text))
+
+
+def _wrapped(width: float, text: str) -> list[str]:
+    return textwrap.wrap(text, int(14 * width), max_lines=14)
 
 
 def saved(figure: Figure, kind: str = "png", dpi: int = 90) -> bytes:

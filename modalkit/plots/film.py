@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ..analysis.design import Design
-from ..analysis.soundness import similarity_text
 from ..model.errors import ProblemError
 from . import spectra
-from .structures import draw_beams, draw_nodes
-from .style import INK, figure_text, title
+from .drawing import Drawing
+from .structures import draw_design
+from .style import INK, headline, title
 
 _FRAMES = 40
 _MILLISECONDS, _AT_THE_END = 120, 2000
@@ -28,7 +28,7 @@ def film(design: Design) -> bytes:
     figure = Figure((8, 3.6), dpi=80)
     canvas = FigureCanvasAgg(figure)
     left, right = (
-        figure.add_axes((0.01, 0.03, 0.44, 0.86)),
+        figure.add_axes((0.01, 0.03, 0.44, 0.82)),
         figure.add_axes((0.55, 0.14, 0.43, 0.75)),
     )
     spectra.spectrum(design, right)
@@ -40,10 +40,9 @@ def film(design: Design) -> bytes:
     for index in np.unique((np.linspace(0, 1, _FRAMES) ** 2 * (len(history) - 1)).round()):
         step = history[int(index)]
         left.clear()
-        draw_beams(left, problem, problem.structure.ends, np.asarray(step.x), INK)
-        draw_nodes(left, problem, problem.structure.nodes)
-        figures = f"S = {figure_text(step.selectivity)},  δ = {similarity_text(step.similarity)}"
-        title(left, f"step {step.iteration}:  {figures}")
+        then = Design(problem, np.asarray(step.x), settings={"mu": step.mu})
+        draw_design(Drawing(left, problem), then)
+        title(left, f"step {step.iteration}", headline(then))
         cursor.set_xdata([step.iteration] * 2)
         canvas.restore_region(background)  # type: ignore[no-untyped-call]
         figure.draw_artist(left)

@@ -1,115 +1,143 @@
-"""Parts: the outline, stress, and large motions."""
-
-from collections.abc import Sequence
+"""Parts: the shape to make, and a flat part's motion out of its plane."""
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from ..analysis.deformation import Deformation
-from ..analysis.large_motion import LargeMotion
+from ..analysis.motion import LargeMotion
 from ..analysis.soundness import similarity_text
+from ..model.arrays import norms
 from ..model.checks import instance
+from ..model.errors import ProblemError
+from ..model.space_beam import SPACE_BEAM
+from ..model.structure import require_planar
 from ..parts.part import Part
-from .cards import caption, saved
-from .structures import VISIBLE, draw_beams, draw_nodes
-from .style import (
-    ACTIVE,
-    FAINT,
-    INK,
-    KINEMATIC,
-    MUTED,
-    PARASITIC,
-    axes,
-    chart_style,
-    figure_text,
-    plain,
-    title,
-)
+from . import motions
+from .cards import caption, caption_height, saved
+from .drawing import Drawing
+from .modes import draw_bent
+from .style import ACTIVE, INK, MUTED, PARASITIC, axes, figure_text, ratio_text, title
+from .view import OBLIQUE, Angles
+
+_FROM_ABOVE = (OBLIQUE[0], 32.0)
 
 
-def part(part: Part, ax: Axes | None = None) -> Axes:
-    """The outline, to scale, with the active nodes."""
-    from ..parts.outline import rings
+def part(part: Part, ax: Axes | None = None, *, view: Angles | None = None) -> Axes:
+    """The shape to make, to scale, with the active nodes, its size and its figures.
 
-    problem = instance(part, Part, "part", "a Part").design.problem
-    ax = axes(ax)
-    loops = [Path(np.vstack([ring, ring[:1]]), closed=True) for ring in rings(part.outline)]
-    ax.add_patch(PathPatch(Path.make_compound_path(*loops), facecolor=INK, linewidth=0))
-    ax.plot(*problem.structure.nodes[problem.active_nodes].T, "o", color=ACTIVE, markersize=3.5)
-    ax.set_aspect("equal")
-    ax.set_axis_off()
-    size = np.ptp(np.reshape(part.outline.bounds, (2, 2)), axis=0)
-    title(ax, f"{size[0]:.4g} × {size[1]:.4g} × {part.depth:.3g} {problem.units.after_length}")
-    return ax
+    Parameters
+    ----------
+    part : Part
+        A flat one is drawn as its outline, and a spatial one as its rods and base.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+    view : (azimuth, elevation), optional
+        From where a space frame is seen, in degrees from x and above the x-y plane.
+
+    Examples
+    --------
+    >>> part = mk.make_part(mk.examples.by_hand("guide"), progress=False)
+    >>> print(mk.plots.part(part).get_title())
+    λ₂/μ = ...,  S = ... in the plane, ... in space
+    ... × ... × 10 mm
+    """
+    problem = instance(part, Part, "part", "a Part").fused.problem
+    structure, drawing = problem.structure, Drawing(axes(ax), problem, view)
+    size = np.ptp(part.bounds, axis=0).tolist()
+    figures = f"S = {figure_text(part.fused.selectivity)}"
+    if structure.is_planar:
+        _draw_outline(drawing, part)
+        size.append(part.depth)
+        figures += f" in the plane, {figure_text(part.in_space.selectivity)} in space"
+    else:
+        _draw_solid(drawing, part)
+    active = drawing.view.on_page(structure.nodes[problem.active_nodes])
+    drawing.ax.plot(*active.T, "o", color=ACTIVE, markersize=3.5)
+    sides = " × ".join(f"{side:.4g}" for side in size)
+    title(drawing.ax, ratio_text(part.fused) + figures, f"{sides} {problem.units.after_length}")
+    return drawing.ax
 
 
-def stress(deformation: Deformation, ax: Axes | None = None) -> Axes:
-    """The beams at rest, coloured by their greatest stress."""
-    problem = instance(deformation, Deformation, "deformation", "a Deformation").problem
-    ax, ends, shown = axes(ax), problem.structure.ends, deformation.x > VISIBLE
-    draw_beams(ax, problem, ends, deformation.x, FAINT)
-    values = deformation.stress[shown]
-    order = np.argsort(values)
-    lines = LineCollection(
-        list(ends[shown][order]), array=values[order], cmap="magma_r", linewidths=2
-    )
-    ax.add_collection(lines)
-    lines.set_clim(-0.1 * values.max(), values.max() or 1)
-    draw_nodes(ax, problem, problem.structure.nodes)
-    units = problem.units
-    bar = ax.figure.colorbar(
-        lines, ax=ax, shrink=0.7, label=plain(f"stress ({units.force}/{units.length}²)")
-    )
-    bar.ax.set_ylim(bottom=0)
-    return ax
+def out_of_plane(part: Part, ax: Axes | None = None, *, view: Angles | None = None) -> Axes:
+    """The softest motion of a flat part out of its plane, over its beams at rest.
 
+    Parameters
+    ----------
+    part : Part
+        A flat one.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+    view : (azimuth, elevation), optional
+        From where it is seen, in degrees from x and above its plane.
 
-def large_motion(motion: LargeMotion, axs: Sequence[Axes] | None = None) -> list[Axes]:
-    """Force, parasitic motion and selectivity against stroke, on three Axes."""
-    units = instance(motion, LargeMotion, "motion", "the result of large_motion").problem.units
-    if axs is None:
-        import matplotlib.pyplot as plt
-
-        axs = plt.subplots(1, 3, figsize=(9.5, 2.9), layout="constrained")[1]
-    curves = {
-        f"force ({units.force})": motion.force,
-        f"parasitic motion ({units.length})": motion.parasitic,
-        "selectivity S": motion.selectivity,
-    }
-    panels = list(np.asarray(axs).ravel())
-    for ax, (label, values) in zip(panels, curves.items(), strict=False):
-        ax.plot(motion.stroke, values, color=KINEMATIC)
-        for name, at, colour in (
-            ("buckling", motion.buckling, PARASITIC),
-            ("contact", motion.contact, MUTED),
-        ):
-            if at is not None:
-                ax.axvline(at, color=colour, linestyle="--", linewidth=1, label=name)
-        ax.update_datalim([(0, 0), (motion.stroke[-1], 0)])
-        ax.autoscale_view()
-        ax.set(xlabel=plain(f"stroke ({units.length})"), ylabel=plain(label))
-        chart_style(ax)
-    if len(panels[0].lines) > 1:
-        panels[0].legend(frameon=False, fontsize="small")
-    return panels
+    Examples
+    --------
+    >>> part = mk.make_part(mk.examples.by_hand("guide"), progress=False)
+    >>> mk.plots.out_of_plane(part).get_title()
+    'out of the plane: λ = ... N/mm'
+    """
+    problem = instance(part, Part, "part", "a Part").fused.problem
+    require_planar(problem.structure, "The picture of a motion out of the plane")
+    space = part.in_space
+    if space.motion is None or not len(space.out_of_plane):
+        raise ProblemError("The base holds every active node, so none can leave the plane.")
+    drawing = Drawing(axes(ax), problem, _FROM_ABOVE if view is None else view)
+    lift = norms(space.motion[:, SPACE_BEAM.translations]).max()
+    scale = 0.2 * problem.structure.size / lift if lift else None
+    draw_bent(drawing, SPACE_BEAM, space.motion, part.fused.x, PARASITIC, scale=scale)
+    stiffness = f"{figure_text(space.out_of_plane[0])} {problem.units.stiffness}"
+    title(drawing.ax, f"out of the plane: λ = {stiffness}")
+    return drawing.ax
 
 
 def part_card(thing: Part, kind: str = "png", dpi: int = 90) -> bytes:
-    figure = Figure((6.5, 4.6 + 0.25 * len(thing.warnings)), layout="constrained")
-    part(thing, figure.subplots())
-    fused = thing.fused
-    text = f"S = {figure_text(fused.selectivity)}, δ = {similarity_text(fused.similarity)}"
-    text += " with fused crossings."
-    caption(figure, " ".join([text, *thing.warnings]), PARASITIC if thing.warnings else MUTED)
+    """With the motion out of the plane beside it, if that is the softest unwanted one."""
+    sentences = [f"δ = {similarity_text(thing.fused.similarity)} with fused crossings."]
+    if thing.fused.problem.material.strength:
+        sentences += [f"{stroke}." for stroke in thing.strokes]
+    text = " ".join([*sentences, *thing.warnings])
+    count = 2 if thing.in_space.softest_is_out_of_plane else 1
+    width = 3.5 + 3 * count
+    figure = Figure((width, 4.6 + caption_height(width, text)), layout="constrained")
+    part(thing, figure.add_subplot(1, count, 1))
+    if count == 2:
+        out_of_plane(thing, figure.add_subplot(1, count, 2))
+    caption(figure, text, PARASITIC if thing.warnings else MUTED)
     return saved(figure, kind, dpi)
 
 
 def motion_card(motion: LargeMotion) -> bytes:
-    figure = Figure((9, 2.9), layout="constrained")
-    large_motion(motion, list(figure.subplots(1, 3)))
-    caption(figure, motion.status, MUTED if motion.complete else PARASITIC)
+    figure = Figure(motions.SIZE, layout="constrained")
+    motions.large_motion(motion, motions.six_axes(figure))
+    caption(figure, motion.status, PARASITIC if motion.limits else MUTED)
     return saved(figure)
+
+
+def _draw_outline(drawing: Drawing, part: Part) -> None:
+    from ..parts.outline import rings
+
+    loops = [drawing.view.on_page(np.vstack([ring, ring[:1]])) for ring in rings(part.outline)]
+    path = Path.make_compound_path(*(Path(loop, closed=True) for loop in loops))
+    drawing.ax.add_patch(PathPatch(path, facecolor=INK, linewidth=0))
+
+
+def _draw_solid(drawing: Drawing, part: Part) -> None:
+    """The faces that look towards the eye, lit from above and painted from back to front."""
+    points, triangles = part.solid
+    corners, view = points[triangles], drawing.view
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    normals /= np.maximum(norms(normals), 1e-300)[:, None]
+    facing = view.faces_the_eye(normals)
+    corners, normals = corners[facing], normals[facing]
+    near = view.nearness(corners)
+    light = 0.5 + 0.5 * view.on_page(normals) @ [-0.4, 0.9]
+    white = 0.55 * light + 0.35 * (1 - near.mean(axis=1))
+    colours = to_rgb(INK) + white[:, None] * (1 - np.array(to_rgb(INK)))
+    order = np.argsort(near.min(axis=1), kind="stable")
+    faces = list(view.on_page(corners[order]))
+    drawing.ax.add_collection(PolyCollection(faces, color=colours[order], linewidths=0.2))
+    drawing.ax.autoscale_view()

@@ -16,7 +16,23 @@ _MOST_POINTS = 400  # along a curve; a longer run is thinned
 
 
 def spectrum(design: Design, ax: Axes | None = None, *, parasitic: int = 4) -> Axes:
-    """The kinematic and the lowest `parasitic` eigenvalues at each step of the design's run."""
+    """The kinematic and the lowest parasitic eigenvalues at each step of the design's run.
+
+    Parameters
+    ----------
+    design : Design
+        One with a history, as `synthesize` makes it.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+    parasitic : int
+        How many parasitic eigenvalues to show.
+
+    Examples
+    --------
+    >>> design = mk.synthesize(mk.examples.rotation_translation(), iterations=5, progress=False)
+    >>> mk.plots.spectrum(design).get_xlabel()
+    'step'
+    """
     instance(design, Design, "design", "a Design")
     parasitic = whole(parasitic, "parasitic", 1)
     if not design.history:
@@ -30,7 +46,22 @@ def spectrum(design: Design, ax: Axes | None = None, *, parasitic: int = 4) -> A
 
 
 def eigenvalues(design: Design, ax: Axes | None = None, *, parasitic: int = 6) -> Axes:
-    """The kinematic and the lowest `parasitic` eigenvalues, with the gap between them shaded."""
+    """The kinematic and the lowest parasitic eigenvalues, with the gap between them shaded.
+
+    Parameters
+    ----------
+    design : Design
+        Planar or spatial.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+    parasitic : int
+        How many parasitic eigenvalues to show.
+
+    Examples
+    --------
+    >>> mk.plots.eigenvalues(mk.examples.by_hand("pivot")).get_ylabel()
+    'eigenvalue λ (N/mm)'
+    """
     m = instance(design, Design, "design", "a Design").problem.pseudo_mobility
     values = design.eigenvalues[: m + whole(parasitic, "parasitic", 1)]
     numbers = np.arange(1, len(values) + 1)

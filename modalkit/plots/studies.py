@@ -13,7 +13,22 @@ from .style import KINEMATIC, MUTED, PARASITIC, SERIES, axes, chart_style, figur
 
 
 def selectivity_by_mu(study: Study, ax: Axes | None = None) -> Axes:
-    """S against μ (the largest, if there is one per mode). Lines join the best sound runs."""
+    """S against μ (the largest, if there is one per mode). Lines join the best sound runs.
+
+    Parameters
+    ----------
+    study : Study
+        From `sweep` or `load_study`.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Examples
+    --------
+    >>> problem = mk.examples.rotation_translation()
+    >>> study = mk.sweep(problem, starts=2, iterations=3, workers=1, progress=False)
+    >>> mk.plots.selectivity_by_mu(study).get_xlabel()
+    'μ (N/mm)'
+    """
     runs, ax = _finished(study), axes(ax, (5.5, 3.8))
     mu = np.array([np.max(run.mu) for run in runs])
     _scatter(ax, runs, mu, join=True)
@@ -25,7 +40,22 @@ def selectivity_by_mu(study: Study, ax: Axes | None = None) -> Axes:
 
 
 def selectivity_by_similarity(study: Study, ax: Axes | None = None) -> Axes:
-    """S against 1 − δ, with the best designs at the top right."""
+    """S against 1 − δ, with the best designs at the top right.
+
+    Parameters
+    ----------
+    study : Study
+        From `sweep` or `load_study`.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Examples
+    --------
+    >>> problem = mk.examples.rotation_translation()
+    >>> study = mk.sweep(problem, starts=2, iterations=3, workers=1, progress=False)
+    >>> mk.plots.selectivity_by_similarity(study).get_xlabel()
+    '1 − δ'
+    """
     runs, ax = _finished(study), axes(ax, (5.5, 3.8))
     _scatter(ax, runs, np.array([max(1 - run.similarity, 1e-16) for run in runs]), join=False)
     ax.set(xscale="log", xlabel="1 − δ")
@@ -34,7 +64,24 @@ def selectivity_by_similarity(study: Study, ax: Axes | None = None) -> Axes:
 
 
 def gallery(study: Study, axs: Sequence[Axes] | None = None, *, count: int = 8) -> list[Axes]:
-    """The best designs, one on each Axes, or `count` of them in a new figure."""
+    """The best designs, side by side.
+
+    Parameters
+    ----------
+    study : Study
+        From `sweep` or `load_study`.
+    axs : list of Axes, optional
+        Each gets one design. By default, they are in a new figure.
+    count : int
+        How many designs a new figure has at most.
+
+    Examples
+    --------
+    >>> problem = mk.examples.rotation_translation()
+    >>> study = mk.sweep(problem, starts=2, iterations=3, workers=1, progress=False)
+    >>> len(mk.plots.gallery(study))
+    2
+    """
     runs = _finished(study)
     if axs is None:
         import matplotlib.pyplot as plt
@@ -51,9 +98,9 @@ def gallery(study: Study, axs: Sequence[Axes] | None = None, *, count: int = 8) 
     for run, ax in zip(runs, panels, strict=False):
         structures.design(run.design, ax)
         facts = f"μ = {figure_text(np.max(run.mu))}, volume ≤ {run.volume_fraction:g}"
-        ax.set_title(
-            f"{ax.get_title()}\n{facts}{'' if run.sound else ', not sound'}", fontsize="small"
-        )
+        figures, similarity = ax.get_title().rsplit(",  ", 1)
+        verdict = similarity if run.sound else f"{similarity}, not sound"
+        ax.set_title(f"{figures}\n{verdict}\n{facts}", fontsize="small")
         if not run.sound:
             ax.title.set_color(PARASITIC)
     return panels
@@ -85,8 +132,9 @@ def _scatter(ax: Axes, runs: list[Run], along: np.ndarray, join: bool) -> None:
             label=f"sound, volume ≤ {fraction:g}",
         )
         if join:
-            values, first = np.unique(along[pick], return_index=True)  # the runs come best first
-            ax.plot(values, selectivity[pick][first], color=colour, linewidth=1)
+            values = np.unique(along[pick])
+            best = [selectivity[pick & (along == value)].max() for value in values]
+            ax.plot(values, best, color=colour, linewidth=1)
     if not sound.all():
         ax.plot(along[~sound], selectivity[~sound], "x", color=MUTED, label="not sound")
     ax.set(ylabel="selectivity S", yscale="log" if np.ptp(np.log10(selectivity)) > 1 else "linear")

@@ -3,6 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..analysis.design import Design
+from ..analysis.soundness import similarity_text
+from ..model.problem import Problem
 from ..model.text import printable
 
 INK = "#24313f"
@@ -28,8 +31,26 @@ def plain(text: str) -> str:
     return printable(text).replace("$", r"\$")
 
 
-def title(ax: Axes, text: str) -> None:
-    ax.set_title(plain(text), fontsize="medium")
+def title(ax: Axes, *lines: str) -> None:
+    ax.set_title("\n".join(plain(line) for line in lines if line), fontsize="medium")
+
+
+def headline(design: Design) -> str:
+    """λ_{m+1} / μ comes first, since S also rises when a design is merely softer than asked."""
+    figures = f"S = {figure_text(design.selectivity)},  δ = {similarity_text(design.similarity)}"
+    return ratio_text(design) + figures
+
+
+def ratio_text(design: Design) -> str:
+    """The start of a list of figures. It is empty if the design has no μ."""
+    if design.stiffness_ratio is None:
+        return ""
+    name = f"λ{subscript(design.problem.pseudo_mobility + 1)}/μ"
+    return f"{name} = {figure_text(design.stiffness_ratio)},  "
+
+
+def stress_unit(problem: Problem) -> str:
+    return f"{problem.units.force}/{problem.units.length}²"
 
 
 def chart_style(ax: Axes) -> None:

@@ -1,0 +1,149 @@
+"""A large motion: force, stress and stiffness along the stroke, and what limits it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ..analysis.motion import LargeMotion
+from ..model.arrays import Floats
+from ..model.checks import instance
+from ..model.errors import ProblemError
+from .drawing import Drawing, TrueWidths
+from .modes import stress_bar
+from .style import (
+    ACTIVE,
+    FAINT,
+    INK,
+    KINEMATIC,
+    MUTED,
+    PARASITIC,
+    chart_style,
+    plain,
+    stress_unit,
+    subscript,
+    title,
+)
+
+SIZE = (10, 5.6)  # inches, of the figure with all six pictures
+_LIMITS = {
+    "strength": ("strength reached", PARASITIC),
+    "buckling": ("buckling", "#cc79a7"),
+    "contact": ("contact", ACTIVE),
+    "equilibrium": ("end of equilibrium", INK),
+}
+
+
+def large_motion(motion: LargeMotion, axs: Sequence[Axes] | None = None) -> list[Axes]:
+    """Force, stress, parasitic motion and stiffness against the stroke, and the bent shape.
+
+    Dashed lines mark each limit, and the stroke beyond the first is shaded.
+
+    Parameters
+    ----------
+    motion : LargeMotion
+        From `large_motion`.
+    axs : list of Axes, optional
+        Up to six, for the force, the parasitic motion, the selectivity, the stress, λ_{m+1} and
+        the shape, in this order. With fewer than four, the stress shares the first.
+
+    Returns
+    -------
+    list of Axes
+        Those that were given. Of a new figure, which has all six, the first three.
+
+    Examples
+    --------
+    >>> motion = mk.large_motion(mk.examples.by_hand("two_sided_guide"), "slide", 7)
+    >>> force, parasitic, selectivity = mk.plots.large_motion(motion)
+    """
+    instance(motion, LargeMotion, "motion", "the result of large_motion")
+    if axs is None:
+        import matplotlib.pyplot as plt
+
+        return large_motion(motion, six_axes(plt.figure(figsize=SIZE, layout="constrained")))[:3]
+    panels: list[Axes] = list(np.asarray(axs).ravel())
+    if not panels:
+        raise ProblemError("axs is empty. Give up to six Axes, or leave it out.")
+    problem = motion.problem
+    stress = f"stress ({stress_unit(problem)})"
+    support = f"λ{subscript(problem.pseudo_mobility + 1)} ({problem.units.stiffness})"
+    curves = {
+        f"{'moment' if motion.unit == 'rad' else 'force'} ({motion.force_unit})": motion.force,
+        f"parasitic motion ({motion.parasitic_unit})": motion.parasitic,
+        "selectivity S": motion.selectivity,
+        stress: motion.stress,
+        support: motion.secondary_stiffness,
+    }
+    for ax, (label, values) in zip(panels, curves.items(), strict=False):
+        _chart(ax, motion, label, values)
+    if len(panels) > 3:
+        _mark_strength(panels[3], motion)
+    else:
+        _stress_beside(panels[0], motion, stress)
+    if len(panels) > 5:
+        _bent_shape(panels[5], motion)
+    if motion.limits:
+        panels[0].legend(framealpha=0.85, edgecolor="none", fontsize="small")
+    return panels
+
+
+def six_axes(figure: Figure) -> list[Axes]:
+    """In the order that `large_motion` takes them."""
+    named = figure.subplot_mosaic([["shape", "force", "stress"], ["parasitic", "support", "S"]])
+    return [named[key] for key in ("force", "parasitic", "S", "stress", "support", "shape")]
+
+
+def _chart(ax: Axes, motion: LargeMotion, label: str, values: Floats) -> None:
+    ax.plot(motion.stroke, values, color=KINEMATIC)
+    for limit in motion.limits:
+        name, colour = _LIMITS[limit.kind]
+        words = f"{name} at {limit.stroke:.3g}"
+        ax.axvline(limit.stroke, color=colour, linestyle="--", linewidth=1, label=words)
+    if motion.limit is not None:
+        ax.axvspan(motion.limit.stroke, motion.stroke[-1], color=MUTED, alpha=0.1, linewidth=0)
+    ax.update_datalim([(0, 0), (motion.stroke[-1], 0)])
+    ax.autoscale_view()
+    ax.xaxis.set_major_locator(MaxNLocator(5))
+    ax.set(xlabel=plain(f"stroke ({motion.unit})"), ylabel=plain(label))
+    chart_style(ax)
+
+
+def _stress_beside(ax: Axes, motion: LargeMotion, label: str) -> None:
+    twin = ax.twinx()
+    twin.plot(motion.stroke, motion.stress, color=PARASITIC, linewidth=1)
+    twin.set_ylabel(plain(label), color=PARASITIC)
+    twin.spines["top"].set_visible(False)
+    _mark_strength(twin, motion)
+
+
+def _mark_strength(ax: Axes, motion: LargeMotion) -> None:
+    strength = motion.problem.material.strength
+    if strength is not None and strength < 10 * motion.stress.max():
+        ax.axhline(strength, color=PARASITIC, linewidth=0.8, linestyle=":")
+        style = {"color": PARASITIC, "size": "small", "va": "top"}
+        ax.annotate(
+            "strength", (0.4, strength), (0, -2), ax.get_yaxis_transform(), "offset points", **style
+        )
+
+
+def _bent_shape(ax: Axes, motion: LargeMotion) -> None:
+    """At the step nearest to the first limit, which has a ring round it, or else at the last."""
+    if motion.bent is None:
+        return
+    limit, problem = motion.limit, motion.problem
+    step = int(np.argmin(np.abs(motion.stroke - (limit.stroke if limit else motion.stroke[-1]))))
+    ends, widths, stress = motion.segments(step)
+    elements, drawing = motion.bent.division.elements, Drawing(ax, problem)
+    ax.add_collection(TrueWidths(elements.ends, widths, color=FAINT, alpha=0.6))
+    lines = drawing.coloured(ends, widths, stress, np.ones(len(ends)))
+    moved = elements.nodes + motion.bent.translations[step]
+    drawing.nodes(moved[: len(problem.structure.nodes)])
+    stress_bar(ax, lines, problem, stress.max())
+    if limit is not None:
+        nearest = np.argmin(np.linalg.norm(elements.nodes - limit.place, axis=1))
+        ring = {"markersize": 13, "fillstyle": "none", "markeredgewidth": 1.5, "zorder": 6}
+        ax.plot(*moved[nearest], "o", color=_LIMITS[limit.kind][1], clip_on=False, **ring)
+    title(ax, f"at {motion.stroke[step]:.3g} {motion.unit}, to scale")
