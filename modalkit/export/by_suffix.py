@@ -1,9 +1,11 @@
 """Pictures, films, pages and part files, chosen by the ending of a file's name."""
 
 from os import PathLike
+from typing import Any
 
 from ..analysis.design import Design
-from ..files.text import as_path, write_bytes
+from ..files.saving import check_target, write_bytes
+from ..files.text import as_path
 from ..model.errors import ProblemError
 from ..model.problem import Problem
 from ..parts.part import Part
@@ -18,27 +20,34 @@ _KNOWN = {
 _FINE = 200  # dots per inch
 
 
-def export(thing: Thing, path: str | PathLike[str]) -> None:
-    write_bytes(as_path(path), exported(thing, as_path(path).suffix))
+def export(thing: Thing, path: str | PathLike[str], **options: Any) -> None:
+    """The `options` are those of `Part.export`."""
+    target = as_path(path)
+    checked_suffix(type(thing), target.suffix)
+    check_target(target, None)
+    write_bytes(target, exported(thing, target.suffix, **options))
 
 
 def checked_suffix(kind: type, suffix: str) -> str:
-    if suffix.lower() not in (known := _KNOWN.get(kind, _PICTURES)):
-        cure = " For a part's files, use make_part or modalkit export." * (
-            kind is Design and suffix.lower() in _KNOWN[Part]
-        )
+    known = next(
+        (suffixes for base, suffixes in _KNOWN.items() if issubclass(kind, base)), _PICTURES
+    )
+    if suffix.lower() not in known:
+        cure = ""
+        if kind is Design and suffix.lower() in _KNOWN[Part]:
+            cure = " For a part's files, use make_part or modalkit export."
         raise ProblemError(
             f"{suffix!r} files cannot be made. End the name with {', '.join(known)}.{cure}"
         )
     return suffix.lower()
 
 
-def exported(thing: Thing, suffix: str) -> bytes:
+def exported(thing: Thing, suffix: str, **options: Any) -> bytes:
     suffix = checked_suffix(type(thing), suffix)
     if isinstance(thing, Part) and suffix not in (".png", ".pdf"):
-        from .cad import FORMATS
+        from .cad import cad_file
 
-        return FORMATS[suffix](thing)
+        return cad_file(thing, suffix, **options)
     if isinstance(thing, Design) and suffix == ".gif":
         from ..plots.film import film
 

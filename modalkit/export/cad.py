@@ -2,86 +2,176 @@
 
 import html
 import io
-from collections.abc import Callable
+import zipfile
 from typing import Any
 
 import numpy as np
+import shapely
 
-from ..model.errors import ProblemError
-from ..model.text import printable
-from ..parts.outline import rings
+from ..analysis.presence import present
+from ..model.arrays import Floats
+from ..model.checks import instance, shaped
+from ..model.errors import ProblemError, warn
+from ..model.structure import require_planar
+from ..model.text import printable, rough_point_text
+from ..model.units import length_unit
+from ..parts.outline import offset, rings
 from ..parts.part import Part
 
-_LENGTHS = {  # millimetres in the unit, and its code in DXF
-    "mm": (1.0, 4), "length": (1.0, 4), "cm": (10.0, 5), "m": (1000.0, 6), "in": (25.4, 1),
-    "µm": (1e-3, 13), "μm": (1e-3, 13), "um": (1e-3, 13), "inch": (25.4, 1),
-}  # fmt: skip
+_HAIRLINE = (
+    0.025  # mm. A laser's driver cuts lines up to a thousandth of an inch, and engraves more.
+)
+_KNOWN_TO_CUTTERS = (1, 25.4)  # millimetres and inches
+_3MF = "http://schemas.microsoft.com/3dmanufacturing"
+_PACKAGE = "http://schemas.openxmlformats.org/package/2006"
 
 
-def _unit(part: Part) -> tuple[float, int]:
-    name = part.design.problem.units.length.strip().lower()
-    if name not in _LENGTHS:
+def cad_file(
+    part: Part, suffix: str, kerf: float | None = None, millimetres: bool = False
+) -> bytes:
+    """See `Part.export` for the options, which only the files for a cutter use."""
+    instance(millimetres, bool, "millimetres", "True or False")
+    kerf = _checked_kerf(part, kerf)
+    if suffix == ".dxf":
+        return _dxf(part, _cutting_line(part, kerf, "A DXF file"), millimetres)
+    if suffix == ".svg":
+        return _svg(part, _cutting_line(part, kerf, "An SVG file"))
+    return {".stl": _stl, ".3mf": _3mf, ".csv": _csv}[suffix](part)
+
+
+def _checked_kerf(part: Part, kerf: Any) -> float:
+    width = 0.0 if kerf is None else float(shaped(kerf, (), "kerf", "a length"))
+    problem = part.design.problem
+    most = problem.structure.size / 10
+    if not 0 <= width <= most:
         raise ProblemError(
-            f"units: the length {name!r} has no known size. Write mm, cm, m, µm or in."
+            f"kerf must lie between 0 and {most:g} {problem.units.after_length}, a tenth of the "
+            f"structure's size, not {width:g}. Check its unit."
         )
-    return _LENGTHS[name]
+    return width
 
 
-def _dxf(part: Part) -> bytes:
-    """In the problem's units and coordinates."""
+def _cutting_line(part: Part, kerf: float, what: str) -> Any:
+    """The path of the beam's middle: half a kerf outside the part."""
+    require_planar(part.design.problem.structure, what)
+    if not kerf:
+        return part.outline
+    line = shapely.orient_polygons(offset(part.outline, kerf / 2))
+    uncut = shapely.get_parts(offset(line, -0.51 * kerf) - part.outline)
+    lost = uncut[shapely.length(uncut) > 5 * kerf].tolist()
+    holes = map(shapely.Polygon, part.outline.interiors)
+    lost += [hole for hole in holes if hole.buffer(-kerf / 2).is_empty]
+    if lost:
+        places = shapely.get_parts(shapely.union_all(lost))
+        at = places[np.argmax(shapely.length(places))].representative_point().coords[0]
+        warn(
+            f"{len(places)} gap(s) are narrower than the kerf and stay uncut, the longest at "
+            f"{rough_point_text(at)}. If one of them moves, the part will be stiff. Use a finer "
+            "cutter, or larger cells."
+        )
+    return line
+
+
+def _dxf(part: Part, line: Any, millimetres: bool) -> bytes:
+    """In the problem's coordinates, and in its unit or in millimetres."""
     from ezdxf.filemanagement import new
 
-    drawing, text = new("R2000", units=_unit(part)[1]), io.StringIO()
-    for ring in rings(part.outline):
-        drawing.modelspace().add_lwpolyline(ring.tolist(), close=True)
+    own = length_unit(part.design.problem.units.length)
+    unit = length_unit("mm") if millimetres else own
+    if unit.millimetres not in _KNOWN_TO_CUTTERS:
+        warn(
+            f"The DXF file is in {unit.symbol}. Many cutters' programs know only mm and inches, "
+            f"and will draw it at {1 / unit.millimetres:g} times its size. Export it with "
+            "millimetres=True (--millimetres)."
+        )
+    scale = own.millimetres / unit.millimetres
+    drawing, text = new("R2000", units=unit.dxf_code), io.StringIO()
+    space = drawing.modelspace()
+    for ring in rings(line):
+        space.add_lwpolyline((ring * scale).tolist(), close=True)
+
+    low, high = np.reshape(line.bounds, (2, 2)) * scale
+    drawing.header["$EXTMIN"] = space.dxf.extmin = (*low.tolist(), 0)
+    drawing.header["$EXTMAX"] = space.dxf.extmax = (*high.tolist(), 0)
+    space.dxf.limmin, space.dxf.limmax = low.tolist(), high.tolist()
+    drawing.set_modelspace_vport(1.1 * float((high - low).max()), ((low + high) / 2).tolist())
     drawing.write(text)
     return text.getvalue().encode("cp1252", "replace")
 
 
-def _svg(part: Part) -> bytes:
-    """One unit of the drawing is one millimetre."""
-    scale, (left, bottom, right, top) = _unit(part)[0], part.outline.bounds
+def _svg(part: Part, line: Any) -> bytes:
+    """One unit is one millimetre. The holes come first, while the sheet still holds the part."""
+    problem = part.design.problem
+    scale = length_unit(problem.units.length).millimetres
+    left, bottom, right, top = line.bounds
     width, height = (f"{side * scale:.8g}" for side in (right - left, top - bottom))
-    points = [(ring - (left, top)) * (scale, -scale) + 0 for ring in rings(part.outline)]
-    path = "\n".join("M" + " L".join(f"{x:.8g} {y:.8g}" for x, y in ring) + " Z" for ring in points)
+    outer, *holes = ((ring - (left, top)) * (scale, -scale) + 0.0 for ring in rings(line))
+    path = "\n".join(
+        "M" + " L".join(f"{x:.8g} {y:.8g}" for x, y in ring) + " Z" for ring in (*holes, outer)
+    )
     return (
         '<?xml version="1.0" encoding="UTF-8"?>\n'
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}mm" height="{height}mm" '
         f'viewBox="0 0 {width} {height}">\n'
-        f"<title>{html.escape(printable(part.design.problem.name))}</title>\n"
-        f'<path fill-rule="evenodd" d="{path}"/>\n</svg>\n'
+        f"<title>{html.escape(printable(problem.name))}</title>\n"
+        f'<path fill="none" stroke="#ff0000" stroke-width="{_HAIRLINE}" fill-rule="evenodd" '
+        f'd="{path}"/>\n</svg>\n'
     ).encode()
 
 
-def _solid(part: Part) -> Any:
-    """In millimetres, with its lower left corner at the origin, as slicers expect."""
-    import shapely
-    from trimesh.creation import extrude_triangulation
+def _on_the_bed(part: Part) -> Floats:
+    """The points in millimetres, with the lowest corner at the origin, as slicers expect."""
+    scale = length_unit(part.design.problem.units.length).millimetres
+    return np.asarray((part.solid.points - part.solid.points.min(axis=0)) * scale)
 
-    triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(part.outline))
-    corners = shapely.get_coordinates(shapely.orient_polygons(triangles)).reshape(-1, 4, 2)[:, :3]
-    points, faces = np.unique(corners.reshape(-1, 2), axis=0, return_inverse=True)
-    scale = _unit(part)[0]
-    points = (points - points.min(axis=0)) * scale
-    return extrude_triangulation(points, faces.reshape(-1, 3), part.depth * scale)
+
+def _stl(part: Part) -> bytes:
+    from trimesh import Trimesh
+    from trimesh.exchange.stl import export_stl
+
+    return bytes(export_stl(Trimesh(_on_the_bed(part), part.solid.triangles, process=False)))
+
+
+def _3mf(part: Part) -> bytes:
+    """Written here, since lib3mf's strict mode refuses what trimesh writes."""
+    vertices = "".join(
+        f'<vertex x="{x:.6f}" y="{y:.6f}" z="{z:.6f}"/>' for x, y, z in _on_the_bed(part).tolist()
+    )
+    triangles = "".join(
+        f'<triangle v1="{a}" v2="{b}" v3="{c}"/>' for a, b, c in part.solid.triangles.tolist()
+    )
+    name = html.escape(printable(part.design.problem.name)) or "part"
+    members = {
+        "[Content_Types].xml": f'<Types xmlns="{_PACKAGE}/content-types">'
+        '<Default Extension="rels" '
+        'ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
+        '<Default Extension="model" '
+        'ContentType="application/vnd.ms-package.3dmanufacturing-3dmodel+xml"/></Types>',
+        "_rels/.rels": f'<Relationships xmlns="{_PACKAGE}/relationships">'
+        f'<Relationship Id="model" Target="/3D/3dmodel.model" Type="{_3MF}/2013/01/3dmodel"/>'
+        "</Relationships>",
+        "3D/3dmodel.model": f'<model unit="millimeter" xmlns="{_3MF}/core/2015/02">'
+        f'<resources><object id="1" type="model" name="{name}"><mesh>'
+        f"<vertices>{vertices}</vertices><triangles>{triangles}</triangles>"
+        '</mesh></object></resources><build><item objectid="1"/></build></model>',
+    }
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
+        for path, text in members.items():
+            archive.writestr(path, f'<?xml version="1.0" encoding="UTF-8"?>\n{text}')
+    return data.getvalue()
 
 
 def _csv(part: Part) -> bytes:
     """One row for each beam that remains, with its two nodes."""
-    structure, beams = part.design.problem.structure, np.flatnonzero(part.design.x)
-    sizes = structure.widths, structure.area / structure.widths
-    table = np.column_stack(
-        [np.arange(len(sizes[0])), structure.beams, structure.ends.reshape(-1, 4), *sizes]
-    )
-    text, header = io.BytesIO(), "beam,start,end,x_start,y_start,x_end,y_end,width,depth"
-    np.savetxt(text, table[beams], "%.12g", ",", header=header, comments="")
+    structure = part.design.problem.structure
+    count, sections = len(structure.beams), structure.sections
+    sizes = {"width": sections.widths, "depth": sections.depths}
+    if structure.profile == "round":
+        sizes = {"diameter": sections.widths}
+    places = [f"{axis}_{end}" for end in ("start", "end") for axis in structure.element.axes]
+    columns = [np.arange(count), structure.beams, structure.ends.reshape(count, -1)]
+    table = np.column_stack([*columns, *sizes.values()])[present(part.design.x)]
+    text, header = io.BytesIO(), ",".join(["beam", "start", "end", *places, *sizes])
+    np.savetxt(text, table, "%.12g", ",", header=header, comments="")
     return text.getvalue()
-
-
-FORMATS: dict[str, Callable[[Part], bytes]] = {
-    ".dxf": _dxf,
-    ".svg": _svg,
-    ".stl": lambda part: bytes(_solid(part).export(file_type="stl")),
-    ".3mf": lambda part: bytes(_solid(part).export(file_type="3mf")),
-    ".csv": _csv,
-}

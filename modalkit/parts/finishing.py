@@ -1,32 +1,37 @@
 """From grey x to 0 and 1, by searching and not by rounding.
 
 Each round picks the beams that matter most, with some chance, and searches among them. In the
-first rounds it also settles a share of the grey beams.
+first rounds it also settles a share of the grey beams. At the end, idle beams are removed.
 """
 
 from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..analysis.design import Design
-from ..analysis.presence import X_MIN
+from ..analysis.presence import X_ABSENT, present
 from ..analysis.threads import one_thread
-from ..model.arrays import Floats, frozen
+from ..model.arrays import Floats, Ints, Mask, frozen
 from ..model.checks import instance, whole
 from ..model.errors import ProblemError
 from ..synthesis.progress import progress_bar
-from .fusing import fused
+from ..synthesis.symmetry import beam_orbits
+from .fusing import cut_at_crossings, problem_of
+from .local_search import LocalSearch, is_grey
 from .merit import Merit
 from .part import Part
-from .pruning import pruned
-from .tabu import GHOST, Tabu, is_grey
+from .pruning import pruned, without_idle
 from .trials import Model, Trials
+from .working_set import working_set
 
-_SET, _MOVES = 120, 60  # beams and moves in a round
+_NEARLY_WHOLE, _NEARLY_GONE = 0.9, 1e-5  # values of x that are rounded at once
 _SETTLING = 0.3  # the share of the rounds that has grey beams
-_MOST_PIECES = 4  # of a beam, for which trials with fused crossings are still cheap
-_JUDGED_BY = ("mu", "volume_fraction", "balance", "min_similarity")
+_SURVEYS = 80  # of all moves, in a round
+_MOST_PIECES = 3  # of the average beam, for which trials with fused crossings are still cheap
+_SOUND_BONUS = 0.3  # a sound part ranks as one with this much more log λ_{m+1}
+_KEPT_SETTINGS = ("mu", "volume_fraction", "balance", "min_similarity", "symmetry")
 
 
 def make_part(
@@ -40,14 +45,42 @@ def make_part(
     min_feature: float | None = None,
     progress: bool = True,
 ) -> Part:
-    """Finish a design to whole beams, and give it an outline. Ctrl-C returns the best so far.
+    """Finish a design to whole beams, and give it a shape. Ctrl-C returns the best so far.
 
-    fuse         optimise with a joint at each crossing too, as a real part has
-    rounds       more give a better part (20, and one more for every 12 grey beams; none for a
-                 design that has only 0 and 1)
-    fillet       the radius of inner corners (a quarter of the beams' width)
-    holes        the diameter of mounting holes in the base (none)
-    min_feature  the finest wall or gap that you can make; finer ones get a warning
+    It looks for the greatest λ_{m+1} of a sound part, with the design's own μ, volume, balance,
+    least δ and symmetry.
+
+    Parameters
+    ----------
+    design : Design
+        In the plane or in space.
+    fuse : bool
+        Search with a joint at each crossing, as a real part has.
+    rounds : int, optional
+        More give a better part. By default there are 20, and twice the root of the number of grey
+        beams. A design that has only 0 and 1 gets none.
+    seed : int
+        For the search's random choices.
+    fillet : float, optional
+        The radius of inner corners, in the unit of length. By default a quarter of a width.
+    holes : float, optional
+        The diameter of mounting holes in the base. There are none by default.
+    min_feature : float, optional
+        The finest wall or gap that you can make. Finer ones get a warning.
+    progress : bool
+        Show a progress bar.
+
+    Returns
+    -------
+    Part
+
+    Examples
+    --------
+    >>> design = mk.examples.stored_design("printed_gripper")
+    >>> part = mk.make_part(design, rounds=8, holes=4, progress=False)
+    >>> sorted(set(part.design.x.tolist()))
+    [0.0, 1.0]
+    >>> part.export("gripper.stl")
     """
     finisher = Finisher(design, fuse, rounds, seed)
     shape = {"fillet": fillet, "holes": holes, "min_feature": min_feature}
@@ -64,45 +97,79 @@ def make_part(
 
 
 class Finisher:
-    """`best` is the best design of whole beams so far, or None while there are grey ones."""
+    """`make_part`, one round at a time. Beams that are `banned` (beams,) are never brought back.
 
-    def __init__(self, design: Design, fuse: bool, rounds: int | None, seed: int) -> None:
+    It keeps one x for each group of beams that the design's symmetry ties together. During the
+    search a ghost, a tiny x, stands in for 0, so that a new beam may reach a bare node.
+    """
+
+    def __init__(
+        self, design: Design, fuse: bool, rounds: int | None, seed: int, banned: Mask | None = None
+    ) -> None:
         self._source = instance(design, Design, "design", "a Design")
-        problem, x = design.problem, design.x
+        self._fuse = instance(fuse, bool, "fuse", "True or False")
         self._random = np.random.default_rng(whole(seed, "seed", 0))
-        self._models = [Model(problem, np.arange(len(x)))]
-        if instance(fuse, bool, "fuse", "True or False"):
-            model = Model(*fused(problem, np.ones(len(x), bool)))
-            if 1 < np.bincount(model.parents).max() <= _MOST_PIECES:
-                self._models.append(model)
+        problem, checks = design.problem, design.checks
+        self._settings = {k: v for k, v in design.settings.items() if k in _KEPT_SETTINGS}
+        self._groups = self._symmetric_groups()
+        self._sizes = np.bincount(self._groups).astype(float)
+
         mu = design.mu
         if mu is None:
-            mu = design.primary_stiffness[-1].repeat(problem.pseudo_mobility)
-        self._merit = Merit(problem.desired_modes, mu, design.checks["balance"].limit)
-        share = design.checks["volume"].limit if "volume" in design.checks else 1
-        self._volume = np.floor(share * len(x) + 1e-6)
-        self._x = np.where((x > 0.9) | problem.solid_beams, 1, np.where(x < 1e-5, GHOST, x))
-        usual = 0 if ((x <= X_MIN) | (x == 1)).all() else 20 + is_grey(self._x).sum() // 12
-        self.rounds, self.round = int(usual) if rounds is None else whole(rounds, "rounds", 0), 0
-        self.best: Design | None = None
+            mu = np.full(problem.pseudo_mobility, design.primary_stiffness[-1])
+        self._merit = Merit(
+            problem.desired_modes, mu, checks["balance"].limit, checks["similarity"].limit
+        )
+        share = checks["volume"].limit if "volume" in checks else 1
+        self._volume = np.floor(share * len(design.x) + 1e-6) + 0.01  # ghosts count a little
+        self._ghost = _ghost(design, mu)
+
+        x = np.bincount(self._groups, design.x) / self._sizes
+        solid = np.bincount(self._groups, problem.solid_beams) > 0
+        gone = np.bincount(self._groups, np.zeros(len(design.x)) if banned is None else banned) > 0
+        self._free = ~solid & ~gone
+        self._x = np.select([gone, solid | (x > _NEARLY_WHOLE), x < _NEARLY_GONE], [0, 1, 0], x)
+        self._x = np.maximum(self._x, self._ghost)
+
+        usual = 20 + int(2 * np.sqrt(self.grey_beams)) if is_grey(design.x).any() else 0
+        self.rounds = usual if rounds is None else whole(rounds, "rounds", 0)
+        self.round = 0
         self._record = (np.inf, np.inf)
-        self._keep()
+        self._best_x = None if self.grey_beams else self._x.copy()
+        self._current: Design | None = None
 
     @property
     def x(self) -> Floats:
-        return self._x
+        """(beams,), as the search has it now."""
+        return self._x[self._groups]
+
+    @property
+    def grey_beams(self) -> int:
+        return int(self._sizes[is_grey(self._x)].sum())
 
     @property
     def done(self) -> bool:
         """Settling takes the rounds that it needs, up to a point."""
-        overdue = self.round > 10 * self.rounds + len(self._x) // 10
-        return overdue or (self.round >= self.rounds and not is_grey(self._x).any())
+        overdue = self.round > 10 * self.rounds + len(self._groups) // 10
+        return overdue or (self.round >= self.rounds and not self.grey_beams)
 
     @property
     def status(self) -> str:
-        if self.best is None:
-            return f"{is_grey(self._x).sum()} grey beams left"
-        return f"S = {self.best.selectivity:.4g}"
+        if self.grey_beams or np.isinf(self._record[1]):
+            return f"{self.grey_beams} grey beams left"
+        number = self._source.problem.pseudo_mobility + 1
+        return f"λ{number} is {self._share:.0%} of the design's"
+
+    @cached_property
+    def best(self) -> Design | None:
+        """The best design of whole beams so far, or None while there is none."""
+        if self._best_x is None:
+            return None
+        try:
+            design = pruned(self._source.problem, present(self._best_x)[self._groups], self._groups)
+        except ProblemError:  # an active node hangs on ghosts
+            return None
+        return Design(design.problem, frozen(design.x), settings=self._settings)
 
     def part(self, **shape: Any) -> Part:
         if self.best is None:
@@ -113,57 +180,103 @@ class Finisher:
         return Part(design=self.best, source=self._source, **shape)
 
     def step(self) -> None:
-        x, grey = self._x, np.flatnonzero(is_grey(self._x))
-        left = max(_SETTLING * self.rounds - self.round, 1)  # as many as fall in equal ratios
-        quota = min(
-            int(np.ceil(len(grey) - (len(grey) or 1) ** (1 - 1 / left) * (left > 1))), _SET // 2
-        )
-        # Rounding can make a trial singular, where a beam is all that holds a part. The round is
-        # then lost, and the next one has other beams.
-        with one_thread(), suppress(np.linalg.LinAlgError):
-            designs = [model.design(x) for model in self._models]
-            keys = np.log(self._interest(designs[-1]) + 1e-300) + self._random.gumbel(size=len(x))
-            keys[self._random.permutation(grey)[: _SET * 2 // 3]] = np.inf
-            beams = np.argsort(-keys)
-            beams = beams[~self._source.problem.solid_beams[beams]][:_SET]
-            if len(beams):
-                trials = [Trials(m, d, beams) for m, d in zip(self._models, designs, strict=True)]
-                room = self._volume + 0.01 - x.sum() + x[beams].sum()
-                tabu = Tabu(trials, self._merit, x[beams], room)
-                tabu.settle(max(quota, min(len(grey), 1)))
-                x[beams] = tabu.search(_MOVES // 3 if len(grey) else _MOVES, self._random)
-            self._keep()
-        self.round += 1
+        """One round."""
+        with one_thread():
+            before = self._x
+            try:
+                if self.round == 0:
+                    self._remember()
+                self._move_to(self._searched())
+                self._remember()
+            except (np.linalg.LinAlgError, ProblemError):
+                # Rounding can make a trial singular, where one beam is all that holds a part.
+                # The round is then lost, and the next one has other beams.
+                self._move_to(before)
+            self.round += 1
+            if self.done and self._best_x is not None:
+                with suppress(np.linalg.LinAlgError, ProblemError):
+                    self._tidy(self._best_x)
 
-    def _keep(self) -> None:
-        if is_grey(self._x).any():
+    def _searched(self) -> Floats:
+        """x after a search among one working set."""
+        x, design, model = self._x.copy(), self._design(), self._model
+        needs_room = self._sizes @ x > self._volume - 5 * self._sizes.max()
+        structure = self._source.problem.structure
+        chosen = working_set(
+            structure, self._groups, model, design, self._free, needs_room, self._random
+        )
+        if not len(chosen):
+            return x
+        trials = Trials(model, design, chosen, self._merit.basis(design))
+        room = self._volume - self._sizes @ x + self._sizes[chosen] @ x[chosen]
+        search = LocalSearch(trials, self._merit, x[chosen], self._sizes[chosen], room, self._ghost)
+        if self.grey_beams:
+            search.settle(min(self._quota(), len(chosen) // 2 + 1))
+        search.improve(_SURVEYS // 3 if self.grey_beams else _SURVEYS, self._random)
+        x[chosen] = search.x
+        return x
+
+    def _quota(self) -> int:
+        """The grey groups to settle in this round, so that their number falls in equal ratios."""
+        grey = np.count_nonzero(is_grey(self._x))
+        rounds_left = _SETTLING * self.rounds - self.round
+        if rounds_left <= 1:
+            return int(grey)
+        remaining = grey ** (1 - 1 / rounds_left)
+        return max(int(np.ceil(grey - remaining)), 1)
+
+    def _remember(self) -> None:
+        """Keep x if it is the best yet. The volume counts first."""
+        if self.grey_beams:
             return
-        problem = self._source.problem
-        with suppress(ProblemError):  # an active node hangs on ghosts
-            x = pruned(problem, np.where(self._x == 1, 1.0, 0.0))
-            compliances = (np.linalg.inv(m.design(x).condensed_stiffness) for m in self._models)
-            score = (
-                max(x.sum() - self._volume, 0),
-                sum(self._merit.exact(np.array(list(compliances)))),
-            )
-            if self.best is None or score < self._record:
-                settings = {k: v for k, v in self._source.settings.items() if k in _JUDGED_BY}
-                self.best, self._record = Design(problem, frozen(x), settings=settings), score
-            if self._x.sum() > self._volume - 20:  # dangling beams may stay while there is room
-                self._x = np.maximum(x, GHOST)
+        excess, softness = self._merit.of_design(self._design())
+        self._merit.adapt(is_sound=excess == 0)
+        too_many = max(float(self._sizes @ present(self._x) - self._volume), 0)
+        score = too_many, softness + 2 * excess + _SOUND_BONUS * (excess > 0)
+        if score < self._record:
+            self._record = score
+            self._share = self._design().secondary_stiffness / self._source.secondary_stiffness
+            self._set_best(self._x)
 
-    def _interest(self, design: Design) -> Floats:
-        """High next to beams that the soft modes strain, and where a new beam would brace."""
-        beams, m = self._source.problem.structure.beams, design.problem.pseudo_mobility
-        modes = (design.eigenmodes / np.sqrt(design.eigenvalues))[:, : m + 3]
-        energy = (design.condensation.strains(modes) ** 2).sum(axis=1)
-        kinematic, parasitic = (
-            np.bincount(self._models[-1].parents, part.sum(axis=0))
-            for part in np.split(energy, [m])
-        )
-        present, around = self._x > GHOST, np.zeros(beams.max() + 1)
-        np.maximum.at(around, beams, ((kinematic + parasitic) * self._x)[:, None])
-        attached = np.isin(beams, beams[present]).sum(axis=1)
-        braces = (parasitic > kinematic) & ~present & (attached == 2)
-        weight = np.sqrt(around[beams].sum(axis=1)) + np.sqrt(np.minimum(parasitic, 0.01)) * braces
-        return np.asarray(weight * np.array([0, 0.15, 1])[attached])
+    def _tidy(self, x: Floats) -> None:
+        self._move_to(without_idle(self._model, self._merit, x, self._free, self._ghost))
+        self._set_best(self._x)
+
+    def _set_best(self, x: Floats) -> None:
+        self._best_x = x
+        vars(self).pop("best", None)
+
+    def _move_to(self, x: Floats) -> None:
+        if not np.array_equal(x, self._x):
+            self._x, self._current = x, None
+
+    def _design(self) -> Design:
+        """The model with the present x, which is factorised once."""
+        if self._current is None:
+            self._current = self._model.design(self._x)
+        return self._current
+
+    @cached_property
+    def _model(self) -> Model:
+        problem, count = self._source.problem, len(self._groups)
+        if self._fuse:
+            pieces = cut_at_crossings(problem.structure, np.ones(count, bool))
+            if count < len(pieces.beams) <= _MOST_PIECES * count:
+                return Model(problem_of(problem, pieces), pieces.parents, self._groups)
+        return Model(problem, np.arange(count), self._groups)
+
+    def _symmetric_groups(self) -> Ints:
+        """Each beam's group, from 0. A design that has lost its symmetry is finished without it."""
+        design = self._source
+        orbits = beam_orbits(design.problem, self._settings.get("symmetry"), design.mu)
+        if not np.allclose(design.x, design.x[orbits], atol=1e-6):
+            del self._settings["symmetry"]
+            orbits = np.arange(len(orbits))
+        return np.unique(orbits, return_inverse=True)[1]
+
+
+def _ghost(design: Design, mu: Floats) -> float:
+    """So faint that all ghosts together add little to μ, as far as rounding allows."""
+    structure = design.problem.structure
+    axial = np.median(structure.youngs_modulus * structure.area / structure.lengths)
+    return float(np.clip(1e-4 * mu.min() / axial, X_ABSENT / 100, X_ABSENT))

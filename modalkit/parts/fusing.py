@@ -1,89 +1,85 @@
 """The same structure with a joint wherever two beams cross, as a real part has."""
 
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
 from ..model.arrays import Floats, Ints, Mask, norms
-from ..model.geometry import Frame
-from ..model.modes import Mode
+from ..model.element import Element
+from ..model.geometry import ExactFrame
 from ..model.problem import Problem, fixed_mask
-from ..model.properties import Section
 from ..model.selection import Active, Support
+from ..model.structure import Structure
 
 
-def fused(problem: Problem, kept: Mask) -> tuple[Problem, Ints]:
-    """The problem of the `kept` beams, cut at their crossings, and the beam behind each piece."""
-    structure, numbers = problem.structure, np.flatnonzero(kept)
+class Pieces(NamedTuple):
+    """Beams cut at their crossings. The structure's nodes keep their numbers, and come first."""
+
+    nodes: Floats
+    beams: Ints
+    parents: Ints  # the beam behind each piece, rising
+
+
+def cut_at_crossings(structure: Structure, kept: Mask) -> Pieces:
+    from .crossings import crossings
+
+    numbers = np.flatnonzero(kept)
     beams, ends = structure.beams[numbers], structure.ends[numbers]
-    cut, joint, points = _crossings(ends, structure.tolerance)
+    cut, joint, points = crossings(ends, beams, structure.tolerance)
     nodes = np.concatenate([structure.nodes, points])
+
+    # List the nodes of each beam from its start to its end. Each two in a row make a piece.
     owner = np.concatenate([np.repeat(np.arange(len(beams)), 2), cut])
     node = np.concatenate([beams.ravel(), len(structure.nodes) + joint])
     order = np.lexsort((norms(nodes[node] - ends[owner, 0]), owner))
     owner, node = owner[order], node[order]
-    same = owner[1:] == owner[:-1]
-    used, pieces = np.unique(np.column_stack([node[:-1], node[1:]])[same], return_inverse=True)
-    parents = numbers[owner[1:][same]]
+    same_beam = owner[1:] == owner[:-1]
+    pieces = np.column_stack([node[:-1], node[1:]])[same_beam]
+    return Pieces(nodes, pieces, numbers[owner[1:][same_beam]])
+
+
+def fused(problem: Problem, kept: Mask) -> tuple[Problem, Ints]:
+    """The problem of the `kept` beams, cut at their crossings, and the beam behind each piece."""
+    pieces = cut_at_crossings(problem.structure, kept)
+    return problem_of(problem, pieces), pieces.parents
+
+
+def problem_of(problem: Problem, pieces: Pieces) -> Problem:
+    """The same task on these pieces. The regions have done their work, and are left out."""
+    structure = problem.structure
+    used, beams = np.unique(pieces.beams, return_inverse=True)
+    own = used[used < len(structure.nodes)]
     return problem.replace(
-        geometry=Frame(nodes[used], pieces.reshape(-1, 2)),
-        section=Section(area=structure.area[parents], inertia=structure.inertia[parents]),
+        geometry=ExactFrame(pieces.nodes[used], beams.reshape(-1, 2)),
+        section=structure.section_of(pieces.parents),
+        outline=None,
         voids=(),
         solids=(),
-        supports=_supports(problem, used),
-        active=_active(problem),
-        modes=[
-            Mode(mode.name, vector=vector)
-            for mode, vector in zip(problem.modes, problem.desired_modes.T, strict=True)
-        ],
-    ), parents
+        bases=(),
+        supports=supports_for(structure.element, structure.nodes[own], fixed_mask(problem)[own]),
+        active=active_for(structure.element, structure.nodes, problem.active_dofs),
+    )
 
 
-def _crossings(ends: Floats, tolerance: float) -> tuple[Ints, Ints, Floats]:
-    """Pairs of a beam and a joint on it, and the joints' places."""
-    import shapely
-    from scipy.spatial import KDTree
-
-    lines = shapely.linestrings(ends)
-    first, second = shapely.STRtree(lines).query(lines, "crosses")
-    if not len(first):
-        return first, first, np.empty((0, 2))
-    points = shapely.get_coordinates(shapely.intersection(lines[first], lines[second]))
-    same = [min(near) for near in KDTree(points).query_ball_point(points, 10 * tolerance)]
-    leaders, joint = np.unique(same, return_inverse=True)
-    cut, joint = np.unique(np.column_stack([first, joint]), axis=0).T
-    return cut, joint, points[leaders]
-
-
-def _supports(problem: Problem, used: Ints) -> list[Support]:
-    nodes, fixed = problem.structure.nodes, fixed_mask(problem)
-    held = np.intersect1d(used, np.flatnonzero(fixed.any(axis=1)))
+def supports_for(element: Element, nodes: Floats, fixed: Mask) -> list[Support]:
+    """One support for each way of being fixed. `fixed` is (nodes, DoFs of a node)."""
+    directions = np.array(element.directions)
     return [
-        Support(
-            points=nodes[held[(fixed[held] == way).all(axis=1)]],
-            fix=[
-                name
-                for name, is_fixed in zip(problem.structure.element.directions, way, strict=True)
-                if is_fixed
-            ],
-        )
-        for way in np.unique(fixed[held], axis=0)
+        Support(points=nodes[(fixed == way).all(axis=1)], fix=directions[way].tolist())
+        for way in np.unique(fixed[fixed.any(axis=1)], axis=0)
     ]
 
 
-def _active(problem: Problem) -> list[Active]:
-    """The same DoFs in the same order."""
-    by_node: list[tuple[int, list[str]]] = []
-    for before, dof in zip(
-        [-2 * problem.structure.element.node_dofs, *problem.active_dofs],
-        problem.active_dofs,
-        strict=False,
-    ):
-        node, direction = divmod(int(dof), problem.structure.element.node_dofs)
-        if before // problem.structure.element.node_dofs != node or before > dof:
-            by_node.append((node, []))
-        by_node[-1][1].append(problem.structure.element.directions[direction])
+def active_for(element: Element, nodes: Floats, dofs: Ints) -> list[Active]:
+    """These DoFs in this order. A selection lists each node's directions in rising order."""
+    node, direction = np.divmod(dofs, element.node_dofs)
+    begins_anew = (np.diff(node) != 0) | (np.diff(direction) < 0)
+    entries = np.split(np.arange(len(dofs)), np.flatnonzero(begins_anew) + 1)
     return [
-        Active(points=problem.structure.nodes[[node for node, _ in group]], directions=directions)
-        for directions, group in groupby(by_node, key=lambda entry: entry[1])
+        Active(
+            points=nodes[[node[entry[0]] for entry in alike]],
+            directions=[element.directions[number] for number in listed],
+        )
+        for listed, alike in groupby(entries, key=lambda entry: direction[entry].tolist())
     ]

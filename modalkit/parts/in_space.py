@@ -4,20 +4,22 @@ In a frame that lies in z = 0, the motions in the plane and those out of it do n
 So the plane's eigenvalues stay, and those of z, rotation_x and rotation_y join them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..analysis.design import Design
-from ..model.arrays import Floats, Ints, frozen
+from ..model.arrays import Floats, Ints, Mask, frozen
+from ..model.geometry import ExactFrame
+from ..model.modes import Mode
 from ..model.problem import Problem, fixed_mask
 from ..model.space_beam import SPACE_BEAM
-from ..model.structure import Structure
+from .fusing import active_for, supports_for
 from .statics import softest_first, unit_responses
 
 _Z, _TILT_X, _TILT_Y = map(SPACE_BEAM.directions.index, ("z", "rotation_x", "rotation_y"))
-_OUT_OF_PLANE = [_Z, _TILT_X, _TILT_Y]
+_IN_PLANE = [SPACE_BEAM.directions.index(name) for name in ("x", "y", "rotation_z")]
 _DEPTH_STEP = 1.05  # the mending depth is found to within this factor
 
 
@@ -27,13 +29,13 @@ class InSpace:
 
     Parameters
     ----------
-    design : Design
+    fused : Design
         The beam model of the part, `part.fused`.
     out_of_plane : array (k,)
         The rising eigenvalues of the motions out of the plane, in force / length. A spatial
         part has none.
     motion : array (nodes, 6) or None
-        The softest of those motions, on the nodes of `design`: x, y, z and the three rotations.
+        The softest of those motions, on the nodes of `fused`: x, y, z and the three rotations.
         Its largest z is 1.
 
     Examples
@@ -45,29 +47,29 @@ class InSpace:
     True
     """
 
-    design: Design
+    fused: Design
     out_of_plane: Floats
     motion: Floats | None
 
     @property
     def eigenvalues(self) -> Floats:
         """λ of all motions, in the plane and out of it, rising."""
-        return np.sort(np.concatenate([self.design.eigenvalues, self.out_of_plane]))
+        return np.sort(np.concatenate([self.fused.eigenvalues, self.out_of_plane]))
 
     @property
     def secondary_stiffness(self) -> float:
         """λ of the softest unwanted motion."""
-        return float(min([self.design.secondary_stiffness, *self.out_of_plane[:1]]))
+        return float(min([self.fused.secondary_stiffness, *self.out_of_plane[:1]]))
 
     @property
     def selectivity(self) -> float:
         """S, the softest unwanted motion's λ over λ_m. It is below 1 if that one is the softer."""
-        return self.secondary_stiffness / float(self.design.primary_stiffness[-1])
+        return self.secondary_stiffness / float(self.fused.primary_stiffness[-1])
 
     @property
     def softest_is_out_of_plane(self) -> bool:
         """Whether the softest unwanted motion leaves the plane."""
-        return self.secondary_stiffness < self.design.secondary_stiffness
+        return self.secondary_stiffness < self.fused.secondary_stiffness
 
     @cached_property
     def mending_depth(self) -> float | None:
@@ -75,7 +77,7 @@ class InSpace:
 
         It is None if no depth up to twice the part's size does that.
         """
-        structure = self.design.problem.structure
+        structure = self.fused.problem.structure
         depth = float(structure.sections.depths.max())
         if not self.softest_is_out_of_plane:
             return depth
@@ -88,6 +90,20 @@ class InSpace:
         digit = 10 ** np.floor(np.log10(high * depth) - 1)
         return float(f"{np.ceil(high * depth / digit) * digit:.2g}")
 
+    @cached_property
+    def design(self) -> Design:
+        """The part as a space frame, with z among its active DoFs."""
+        problem = self.fused.problem
+        return Design(_lifted(problem), self.fused.x) if problem.structure.is_planar else self.fused
+
+    @property
+    def softest_out_of_plane(self) -> Floats | None:
+        """`motion` as a unit mode on the active DoFs of `design`."""
+        if self.motion is None:
+            return None
+        mode = self.motion.ravel()[self.design.problem.active_dofs]
+        return mode / (np.linalg.norm(mode) or 1)
+
     def selectivity_if_deeper(self, factor: float) -> float:
         """S in space of the same outline at another depth.
 
@@ -96,41 +112,33 @@ class InSpace:
         factor : float
             The new depth over the present one.
         """
-        softest = _out_of_plane(self.design.problem, factor)[0][0] / factor
-        return float(min(softest / self.design.primary_stiffness[-1], self.design.selectivity))
+        softest = _out_of_plane(self.fused.problem, factor)[0][0] / factor
+        return float(min(softest / self.fused.primary_stiffness[-1], self.fused.selectivity))
 
     def __repr__(self) -> str:
         where = "out of the plane" if self.softest_is_out_of_plane else "as in the beam model"
         return f"<InSpace: S = {self.selectivity:.3g}, the softest unwanted motion is {where}>"
 
     def _is_mended(self, factor: float) -> bool:
-        return self.selectivity_if_deeper(factor) >= self.design.selectivity
+        return self.selectivity_if_deeper(factor) >= self.fused.selectivity
 
 
 def in_space(design: Design) -> InSpace:
     """For a `design` with every x = 1, such as `part.fused`."""
     if not design.problem.structure.is_planar:
-        return InSpace(design=design, out_of_plane=np.empty(0), motion=None)
+        return InSpace(fused=design, out_of_plane=np.empty(0), motion=None)
     values, motion = _out_of_plane(design.problem, 1.0)
-    return InSpace(design=design, out_of_plane=frozen(values), motion=frozen(motion))
+    return InSpace(fused=design, out_of_plane=frozen(values), motion=frozen(motion))
 
 
 def _out_of_plane(problem: Problem, deeper: float) -> tuple[Floats, Floats]:
     """The eigenvalues and the softest motion, with each beam so many times as deep."""
     flat = problem.structure
-    frame = Structure(
-        nodes=np.column_stack([flat.nodes, np.zeros(len(flat.nodes))]),
-        beams=flat.beams,
-        area=flat.area * deeper,
-        inertia=flat.inertia * deeper,
-        youngs_modulus=flat.youngs_modulus,
-        poisson=flat.poisson,
-        profile=flat.profile,
-    )
-    fixed = np.ones(frame.dofs_by_node.shape, bool)
-    fixed[:, _OUT_OF_PLANE] = fixed_mask(problem).any(axis=1)[:, None]  # the base clamps
-    active = _active_out_of_plane(problem, frame)
-    active = active[~fixed.ravel()[active]]
+    frame = replace(flat, nodes=_in_space(flat.nodes), area=flat.area * deeper)
+    frame = replace(frame, inertia=flat.inertia * deeper)
+    fixed = _fixed(problem)
+    fixed[:, _IN_PLANE] = True
+    active = _active_out_of_plane(problem)
     if not len(active):
         return np.empty(0), np.zeros(fixed.shape)
 
@@ -141,8 +149,37 @@ def _out_of_plane(problem: Problem, deeper: float) -> tuple[Floats, Floats]:
     return values, motion / (lift or 1)
 
 
-def _active_out_of_plane(problem: Problem, frame: Structure) -> Ints:
+def _lifted(problem: Problem) -> Problem:
+    """The same problem as a space frame."""
+    flat = problem.structure
+    nodes = _in_space(flat.nodes)
+    node, direction = np.divmod(problem.active_dofs, flat.element.node_dofs)
+    in_plane = node * SPACE_BEAM.node_dofs + np.take(_IN_PLANE, direction)
+    leaving = _active_out_of_plane(problem)
+    vectors = np.pad(problem.written_modes, [(0, len(leaving)), (0, 0)]).T
+    return problem.replace(
+        geometry=ExactFrame(nodes, flat.beams),
+        supports=supports_for(SPACE_BEAM, nodes, _fixed(problem)),
+        active=active_for(SPACE_BEAM, nodes, np.concatenate([in_plane, leaving])),
+        modes=[Mode(name, vector=v) for name, v in zip(problem.mode_names, vectors, strict=True)],
+    )
+
+
+def _in_space(nodes: Floats) -> Floats:
+    return np.column_stack([nodes, np.zeros(len(nodes))])
+
+
+def _fixed(problem: Problem) -> Mask:
+    """(nodes, 6). The base holds every supported node in the plane."""
+    in_plane = fixed_mask(problem)
+    fixed = np.repeat(in_plane.any(axis=1, keepdims=True), SPACE_BEAM.node_dofs, axis=1)
+    fixed[:, _IN_PLANE] = in_plane
+    return fixed
+
+
+def _active_out_of_plane(problem: Problem) -> Ints:
     """z at the active nodes. If no translation is active, the tilts, so that the units agree."""
     slides = problem.structure.element.is_translation(problem.active_dofs).any()
+    nodes = problem.active_nodes[~fixed_mask(problem)[problem.active_nodes].any(axis=1)]
     directions = [_Z] if slides else [_TILT_X, _TILT_Y]
-    return frame.dofs_by_node[problem.active_nodes][:, directions].ravel()
+    return np.asarray((nodes[:, None] * SPACE_BEAM.node_dofs + directions).ravel())

@@ -1,4 +1,4 @@
-"""A part: a design of whole beams, with its outline, its honest figures and its files."""
+"""A part: a design of whole beams, with its shape, its honest figures and its files."""
 
 import dataclasses
 from dataclasses import dataclass
@@ -10,30 +10,53 @@ import numpy as np
 
 from .. import door
 from ..analysis.design import Design, analyze
-from ..analysis.large_motion import LargeMotion, large_motion
+from ..analysis.large_motion import LargeMotion, Load, large_motion, least_support, stroke_motions
+from ..analysis.meant import is_angle
+from ..analysis.presence import present
 from ..analysis.soundness import SOUNDNESS, similarity_text
 from ..analysis.threads import one_thread
-from ..model.arrays import Ints
-from ..model.checks import positive, shaped
+from ..model.arrays import Floats, Ints
+from ..model.checks import shaped
+from ..model.console import for_console
 from ..model.errors import ProblemError
-from ..model.problem import fixed_mask, mode_number
-from ..model.properties import Units
-from ..model.text import point_text
+from ..model.problem import Problem, fixed_mask, mode_number
+from ..model.structure import Structure, require_planar
+from . import cautions
 from .fusing import fused
-from .shape_check import ShapeCheck
-from .strokes import Stroke, strokes
+from .in_space import InSpace, in_space
+from .shape_check import ShapeCheck, check_shape
+from .strokes import Combination, Stroke, strokes, worst_combination
 
-_STUBBY = 6  # length / width, below which joints take up much of a beam
-_FILLET = 0.25  # of the width
-_LONGEST_STROKE = 0.1  # of the structure's size, when none is asked for
+_LONGEST_STROKE = 0.1  # of the structure's size, or in radians, when none is asked for
+_LEAST_KEPT = 0.5  # of the design's λ_{m+1}, in a sound part
+_MOST_WELDED = 2  # times as stiff as its figures, in a sound part
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Part:
-    """Made by `make_part`. `design` has only x = 0 and 1, and `source` is what it was made from.
+    """Made by `make_part`, `design_part` and `load_part`.
 
-    `fillet` is the radius of inner corners, `holes` the diameter of mounting holes, and
-    `min_feature` the finest wall or gap that can be made. `replace` changes them at no cost.
+    Parameters
+    ----------
+    design : Design
+        With only x = 0 and 1.
+    source : Design
+        What it was made from.
+    fillet : float, optional
+        The radius of inner corners, in the unit of length. A part in space has none.
+    holes : float, optional
+        The diameter of mounting holes in the base.
+    min_feature : float, optional
+        The finest wall or gap that can be made.
+
+    Examples
+    --------
+    >>> part = mk.make_part(mk.examples.by_hand("guide"), holes=4)
+    >>> part.shortfalls
+    []
+    >>> print(f"{part.support_stiffness:.0f} N/mm")
+    27... N/mm
+    >>> part.export("guide.svg", kerf=0.2)
     """
 
     design: Design
@@ -43,148 +66,307 @@ class Part:
     min_feature: float | None = None
 
     def __post_init__(self) -> None:
-        size = self.design.problem.structure.size
+        most = self.design.problem.structure.size / 4
         for key in ("fillet", "holes", "min_feature"):
-            if (value := getattr(self, key)) is not None and not (
-                0 <= shaped(value, (), key, "a length") <= size / 4
-            ):
+            value = getattr(self, key)
+            if value is not None and not 0 <= shaped(value, (), key, "a length") <= most:
                 raise ProblemError(
-                    f"{key} must lie between 0 and {size / 4:g}, a quarter of the structure's "
+                    f"{key} must lie between 0 and {most:g}, a quarter of the structure's "
                     f"size, not {value:g}. Check its unit."
                 )
 
     def replace(self, **changes: Any) -> "Part":
+        """The same beams with another shape. There is no new search.
+
+        Parameters
+        ----------
+        **changes
+            New values of `fillet`, `holes` and `min_feature`.
+        """
         return dataclasses.replace(self, **changes)
+
+    # The figures
+
+    @property
+    def task(self) -> Problem:
+        """The user's problem, whose regions and supports shape the base."""
+        return self.design.problem
 
     @property
     def fused(self) -> Design:
-        """The remaining beams as a frame with a joint at each crossing. Stress and large motions
-        are worked out on this."""
+        """The remaining beams with a joint at each crossing. All figures come from this model."""
         return self._fused[0]
 
+    @cached_property
+    def in_space(self) -> InSpace:
+        """The stiffness when the active nodes may also leave the plane."""
+        return in_space(self.fused)
+
     @property
+    def share_kept(self) -> float:
+        """The part's λ_{m+1} over its design's."""
+        return self.fused.secondary_stiffness / self.source.secondary_stiffness
+
+    @cached_property
+    def strokes(self) -> list[Stroke]:
+        """How far each desired mode may go. They need the material's `strength`."""
+        return strokes(*self._fused, self._obstacle)
+
+    @cached_property
+    def combined_stroke(self) -> Combination | None:
+        """How much of their `strokes` all modes may use at once. None if there is one mode."""
+        return worst_combination(*self._fused, self.strokes, self._obstacle)
+
+    @cached_property
+    def support_stiffness(self) -> float:
+        """The least λ_{m+1} at rest and along each mode's `stroke`. In space, the one at rest."""
+        return least_support(self.fused, self._asked_motions)
+
+    def large_motion(
+        self,
+        mode: int | str = 0,
+        stroke: float | None = None,
+        *,
+        steps: int = 20,
+        load: Load | None = None,
+        at: Any = None,
+    ) -> LargeMotion:
+        """Follow one mode, with the base as an obstacle. See `modalkit.large_motion`.
+
+        Parameters
+        ----------
+        mode : int or str
+            Its name, or its number from 0.
+        stroke : float, optional
+            In the unit of length, or in radians. By default it is `default_stroke`.
+        steps : int
+            The number of equal steps.
+        load : dict, optional
+            {(x, y): (fx, fy)}, forces that stay on.
+        at : (x, y), optional
+            Push this node alone.
+        """
+        require_planar(self._structure, "A large motion")
+        number = mode_number(self.design.problem, mode)
+        stroke = self.default_stroke(number) if stroke is None else stroke
+        return large_motion(
+            self.fused, number, stroke, steps=steps, load=load, at=at, obstacle=self._obstacle
+        )
+
+    def default_stroke(self, mode: int) -> float:
+        """The mode's own stroke, or else the usable one, up to a tenth of the structure's size.
+
+        Parameters
+        ----------
+        mode : int
+            Its number from 0.
+        """
+        problem = self.fused.problem
+        if asked := problem.modes[mode].stroke:
+            return float(asked)
+        longest = _LONGEST_STROKE * (1 if is_angle(problem, mode) else self._structure.size)
+        usable = self.strokes[mode].stroke if problem.material.strength else longest
+        return min(usable, longest) or longest
+
+    def check_shape(self, *, fineness: float = 1.5, poisson: float | None = None) -> ShapeCheck:
+        """Analyse the outline in plane stress, held only where it is bolted down.
+
+        Parameters
+        ----------
+        fineness : float
+            The number of triangles across a beam.
+        poisson : float, optional
+            Poisson's ratio. By default it is the material's.
+        """
+        require_planar(self._structure, "The shape check")
+        return check_shape(self.fused, self.outline, self.base.held, fineness, poisson)
+
+    # What a maker should know
+
+    @cached_property
     def shortfalls(self) -> list[str]:
-        """The conditions of a sound design that it misses with fused crossings, in words."""
-        checks = {
-            **self.design.checks,
-            **{k: c for k, c in self.fused.checks.items() if k != "volume"},
-        }
-        return [
-            check.message for key, check in checks.items() if key in SOUNDNESS and not check.holds
-        ]
+        """Why the part is not sound, in words. It is empty for a sound one."""
+        checks = dict(self.fused.checks)
+        checks.pop("volume")
+        checks = {**self.design.checks, **checks}
+        found = [c.message for key, c in checks.items() if key in SOUNDNESS and not c.holds]
+        if cautions.share_kept(self.source, self.fused) < _LEAST_KEPT:
+            number = self.design.problem.pseudo_mobility + 1
+            found.append(f"it has lost most of the design's support stiffness λ{number}")
+        if self._weld is not None and self._weld.stiffer > _MOST_WELDED:
+            found.append("its outline closes a gap that must move")
+        return found
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """What was lost in finishing, and where the real part will differ from its figures."""
+        found = [f"The part is not sound: {'; '.join(self.shortfalls)}."] if self.shortfalls else []
+        found += cautions.loss_in_finishing(self.source, self.fused)
+        found += cautions.closed_gap(self._weld)
+        found += cautions.welded_crossings(self.design, self.fused)
+        found += cautions.strokes_not_reached(self._asked_motions)
+        if not self._structure.is_planar:
+            found += cautions.touching_rods(self.fused)
+        found += cautions.stubby_beams(self.design)
+        found += cautions.out_of_plane(self.in_space)
+        found += cautions.supports(self.task, self.base.islands)
+        found += cautions.sections(self.design)
+        found += cautions.scale(self.task)
+        if self.min_feature:
+            found += self._fine_features(self.min_feature)
+        return found
+
+    # The shape
 
     @property
     def depth(self) -> float:
-        return float(self._depths.max())
+        """The thickness of a flat part."""
+        require_planar(self._structure, "A part's depth")
+        return float(self._structure.sections.depths.max())
+
+    @cached_property
+    def base(self) -> Any:
+        """What joins the supports. A flat part's has a `shape`, what is `held`, and `holes`."""
+        from .base import make_base
+        from .solid import spatial_base
+
+        structure = self._structure
+        feet = structure.nodes[fixed_mask(self.fused.problem).any(axis=1)]
+        width, hole = float(structure.widths.max()), self.holes or 0
+        if structure.is_planar:
+            return make_base(self.task, feet, width, hole, structure.ends)
+        return spatial_base(self.task, feet, max(width, structure.sections.depths.max()), hole)
 
     @cached_property
     def outline(self) -> Any:
         """A shapely polygon with holes, in the problem's coordinates, base included."""
-        from .outline import outline
+        from .outline import beam_shapes, finished_outline
 
-        fillet = _FILLET * self._width if self.fillet is None else self.fillet
-        structure = self.design.problem.structure
-        return outline(structure, self.design.x > 0, self._base, fillet, self.holes or 0)
+        require_planar(self._structure, "An outline")
+        shapes, swell = beam_shapes(self.design.problem.structure, present(self.design.x))
+        sizes = self.fillet_radius, self.holes or 0, float(self._structure.widths.min())
+        return finished_outline(self.task, shapes, self.base, *sizes, swell)
+
+    @property
+    def fillet_radius(self) -> float:
+        """`fillet`, or the usual one."""
+        from .outline import FILLET
+
+        return FILLET * float(self._structure.widths.min()) if self.fillet is None else self.fillet
 
     @cached_property
-    def strokes(self) -> list[Stroke]:
-        """One for each desired mode, in the linear model. They need the material's `strength`."""
-        return strokes(*self._fused)
+    def solid(self) -> Any:
+        """The closed surface, as `points` (n, 3) and `triangles` (k, 3)."""
+        from .solid import extruded, printed
 
-    @cached_property
-    def warnings(self) -> list[str]:
-        """What was lost in finishing, and where the real part will differ from its model."""
-        from .outline import fine_features
+        if self._structure.is_planar:
+            return extruded(self.outline, self.depth)
+        return printed(self.task, self._structure, self.base)
 
-        problem, kept = self.design.problem, self.design.x > 0
-        structure, fixed, found = problem.structure, fixed_mask(problem), []
-        if self.shortfalls:
-            found.append(f"The part is not sound: {'; '.join(self.shortfalls)}.")
-        if (share := self.fused.selectivity / self.source.selectivity) < 0.85:
-            found.append(f"It keeps {share:.0%} of the design's S. More rounds may find more.")
-        if (ratio := np.median((structure.lengths / structure.widths)[kept])) < _STUBBY:
-            found.append(
-                f"The beams are only {ratio:.2g} times as long as wide, so the real shape will be "
-                "far stiffer than the model. Run the shape check, or use larger cells."
-            )
-        if (fixed.any(axis=1) & ~fixed.all(axis=1)).any():
-            found.append("The outline clamps every support, where the model has pins or rollers.")
-        if len(self._base.islands):
-            at = point_text(self._base.islands[0])
-            found.append(
-                f"The base cannot reach the support at {at}. Fix its pad to the ground too."
-            )
-        if self._depths.min() < 0.99 * self.depth:
-            found.append(f"The beams differ in depth, and all are given {self.depth:g}.")
-        if problem.units.length == Units.length and not 20 <= structure.size <= 2000:
-            found.append(
-                f"Files take lengths for mm, which makes it {structure.size:g} mm across. "
-                "If that is wrong, name the length under [units]."
-            )
-        if self.min_feature:
-            found += fine_features(self.outline, self.min_feature, problem.units.after_length)
-        return found
+    @property
+    def bounds(self) -> Floats:
+        """(2, dimensions), the lowest and the highest corner of the shape."""
+        if self._structure.is_planar:
+            return np.reshape(self.outline.bounds, (2, 2))
+        return np.array([self.solid.points.min(axis=0), self.solid.points.max(axis=0)])
 
-    def large_motion(
-        self, mode: int | str = 0, stroke: float | None = None, *, steps: int = 20
-    ) -> LargeMotion:
-        """See `modalkit.large_motion`. By default it goes to the usable stroke, if that is less
-        than a tenth of the structure's size."""
-        number = mode_number(self.design.problem, mode)
-        stroke = self.default_stroke(number) if stroke is None else stroke
-        return large_motion(self.fused, number, stroke, steps=steps)
+    # Files
 
-    def check_shape(self, *, fineness: float = 1.5, poisson: float = 0.3) -> ShapeCheck:
-        """Analyse the outline in plane stress, with `fineness` triangles across a beam."""
-        from ..analysis.spectrum import eigenpairs
-        from .plane_stress import condensed_stiffness
+    def export(
+        self, path: str | PathLike[str], *, kerf: float | None = None, millimetres: bool = False
+    ) -> None:
+        """Write .dxf, .svg, .stl, .3mf or .csv, or a picture as .png or .pdf.
 
-        if not 0 <= shaped(poisson, (), "poisson", "a number") < 0.5:
-            raise ProblemError(f"poisson must lie between 0 and 0.5, not {poisson:g}.")
-        sizes = self._width, self.depth, self._width / positive(fineness, "fineness")
-        with one_thread():
-            stiffness, triangles = condensed_stiffness(
-                self.design.problem, self.outline, self._base.shape, *sizes, poisson
-            )
-        values, modes = eigenpairs(stiffness)
-        return ShapeCheck(
-            design=self.fused, eigenvalues=values, eigenmodes=modes, triangles=triangles
-        )
+        Parameters
+        ----------
+        path : str or path
+            Its ending chooses the format.
+        kerf : float, optional
+            The width that a cutter burns away, in the problem's unit of length. The lines of a
+            DXF or SVG file then run half of it outside the part.
+        millimetres : bool
+            Write a DXF file in millimetres, and not in the problem's unit. The others always are.
+        """
+        door.export(self, path, kerf=kerf, millimetres=millimetres)
 
-    def export(self, path: str | PathLike[str]) -> None:
-        """Write .dxf, .svg, .stl, .3mf or .csv, or a picture as .png or .pdf."""
-        door.export(self, path)
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a part file, which `load_part` opens.
+
+        Parameters
+        ----------
+        path : str or path
+            A name that ends in .json.
+        """
+        door.save_part(self, path)
+
+    def datasheet(self, path: str | PathLike[str]) -> None:
+        """Write one page with the drawing, the strokes, and the figures along them.
+
+        Parameters
+        ----------
+        path : str or path
+            A name that ends in .pdf or .png.
+        """
+        door.datasheet(self, path)
 
     def __repr__(self) -> str:
-        figures = f"S = {self.fused.selectivity:.3g}, δ = {similarity_text(self.fused.similarity)}"
-        return f"<Part for {self.design.problem.name!r}: {self.design.volume:.0f} beams, {figures}>"
+        figures = f"S = {self.fused.selectivity:.3g}"
+        if self._structure.is_planar:
+            figures += f" in the plane and {self.in_space.selectivity:.3g} in space"
+        figures += f", δ = {similarity_text(self.fused.similarity)}"
+        if (ratio := self.fused.stiffness_ratio) is not None:
+            figures = f"λ{self.design.problem.pseudo_mobility + 1} / μ = {ratio:.3g}, {figures}"
+        verdict = "not sound" if self.shortfalls else "sound"
+        name, count = self.design.problem.name, self.design.volume
+        return for_console(f"<Part for {name!r}: {count:.0f} beams, {figures}, {verdict}>")
 
     def _repr_png_(self) -> bytes:
         return door.part_card(self)
 
-    def default_stroke(self, mode: int) -> float:
-        problem = self.design.problem
-        turns_only = not problem.structure.element.is_translation(problem.active_dofs).any()
-        longest = _LONGEST_STROKE * (1 if turns_only else problem.structure.size)
-        return min(self.strokes[mode].stroke, longest) if problem.material.strength else longest
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "base"}
 
     @cached_property
     def _fused(self) -> tuple[Design, Ints]:
-        problem, parents = fused(self.design.problem, self.design.x > 0)
+        problem, parents = fused(self.design.problem, present(self.design.x))
         settings = {**self.design.settings, "volume_fraction": 1.0}  # it has no other beams
-        return dataclasses.replace(analyze(problem), settings=settings), parents
+        design = analyze(problem)
+        return dataclasses.replace(design, settings=settings), parents
+
+    @property
+    def _structure(self) -> Structure:
+        return self.fused.problem.structure
+
+    @property
+    def _obstacle(self) -> Any:
+        return self.base.shape if self._structure.is_planar else None
 
     @cached_property
-    def _base(self) -> Any:
-        from .base import make_base
+    def _asked_motions(self) -> list[LargeMotion]:
+        """To both ends of each stroke that the problem asks for."""
+        if not self._structure.is_planar or not any(m.stroke for m in self.fused.problem.modes):
+            return []
+        with one_thread():
+            return stroke_motions(self.fused, obstacle=self._obstacle)
 
-        return make_base(self.design.problem, self.design.x > 0, self.holes or 0)
+    @cached_property
+    def _weld(self) -> Any:
+        from .welds import weld
 
-    @property
-    def _width(self) -> float:
-        return float(self.design.problem.structure.widths[self.design.x > 0].min())
+        if not self._structure.is_planar:
+            return None
+        try:
+            outline = self.outline
+        except ProblemError:  # a part in pieces has figures, and its files are refused
+            return None
+        solids = self.task.regions.solid_shape
+        return weld(self.fused, outline, self.base.shape, solids, self.fillet_radius)
 
-    @property
-    def _depths(self) -> Any:
-        structure = self.design.problem.structure
-        return (structure.area / structure.widths)[self.design.x > 0]
+    def _fine_features(self, least: float) -> list[str]:
+        from .outline import fine_features
+
+        unit, sections = self.task.units.after_length, self._structure.sections
+        if self._structure.is_planar:
+            return fine_features(self.outline, least, unit)
+        thinnest = min(sections.widths.min(), sections.depths.min())
+        return [f"Rods are finer than {least:g} {unit}. Use thicker ones."] * int(thinnest < least)

@@ -5,67 +5,87 @@ With the beam's strain rows B, a change Δ of its x changes the compliance of th
     Gᵀ M G,    M = −Δ (I + Δ H)⁻¹,    G = B K⁻¹ (the active columns),    H = B K⁻¹ Bᵀ.
 
 G and H are worked out once for a working set of beams, and follow each change in the same way.
+Beams that a symmetry maps onto each other form a group, which changes as one beam with more rows.
 """
 
-from dataclasses import dataclass
+import copy
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg.blas import dgemm
 
 from ..analysis.design import Design
+from ..analysis.flexibility import flexibility
 from ..model.arrays import Floats, Ints
 from ..model.problem import Problem
 
 
-@dataclass(frozen=True)
 class Model:
-    """A structure whose beams are the designed ones, or pieces of them. `parents` says which."""
+    """A structure whose beams are the designed ones, or pieces of them.
 
-    problem: Problem
-    parents: Ints
+    `parents` has the designed beam behind each of its beams, and `groups` that beam's group.
+    """
+
+    def __init__(self, problem: Problem, parents: Ints, groups: Ints) -> None:
+        self.problem, self.parents, self.groups = problem, parents, groups[parents]
 
     def design(self, x: Floats) -> Design:
-        return Design(self.problem, x[self.parents])
+        """For one x in each group."""
+        return Design(self.problem, x[self.groups])
 
-    def rows(self, beams: Ints) -> sparse.csr_array:
-        """B for each of these beams, filled up with zeros to the same number of rows."""
-        counts, total = np.bincount(self.parents), len(self.parents)
-        place = np.arange(counts.max())
-        pieces = np.searchsorted(self.parents, beams)[:, None] + place
-        real = np.repeat(
-            (place < counts[beams, None]).ravel(), self.problem.structure.element.strains
+    @cached_property
+    def ranks(self) -> Ints:
+        """The number of strain rows in each group."""
+        return np.bincount(self.groups) * self.problem.structure.element.strains
+
+    def rows(self, groups: Ints) -> tuple[sparse.csr_array, Ints]:
+        """B of these groups and a last row of zeros, and the rows (groups, rank) of each group.
+
+        The row of zeros fills up the groups that have fewer rows than others.
+        """
+        ranks, place = self.ranks[groups, None], np.arange(self.ranks[groups].max())
+        is_real = place < ranks
+        starts = (np.cumsum(self.ranks) - self.ranks)[groups, None]
+        picked = self.problem.structure.strain_matrix[
+            self._rows_by_group[(starts + place)[is_real]]
+        ]
+        picked.resize((picked.shape[0] + 1, picked.shape[1]))
+        numbers = np.cumsum(is_real).reshape(is_real.shape) - 1
+        return picked, np.where(is_real, numbers, -1)
+
+    @cached_property
+    def _rows_by_group(self) -> Ints:
+        return np.argsort(
+            np.tile(self.groups, self.problem.structure.element.strains), kind="stable"
         )
-        rows = (
-            pieces[..., None] + total * np.arange(self.problem.structure.element.strains)
-        ).ravel() * real
-        picked = self.problem.structure.strain_matrix[rows]
-        return sparse.csr_array(sparse.diags_array(real.astype(float)) @ picked)
 
 
 class Trials:
-    """Beams are counted within the working set. `compliance` is C = K̄⁻¹."""
+    """Groups are counted within the working set. `compliance` is C = K̄⁻¹ in the given `basis`."""
 
-    def __init__(self, model: Model, design: Design, beams: Ints) -> None:
-        rows = model.rows(beams)
-        fields = design.condensation.solve(rows.T.toarray())
-        self._rank = rows.shape[0] // len(beams)
-        self._g, self._h = (
-            fields[model.problem.active_dofs].T.copy(),
-            np.asfortranarray(rows @ fields),
-        )
-        self.compliance = design.compliance
+    def __init__(self, model: Model, design: Design, groups: Ints, basis: Floats) -> None:
+        rows, self._rows_of = model.rows(groups)
+        h, g = flexibility(design.condensation, rows)
+        self._h = np.asfortranarray(h.T)
+        self._g = g @ basis
+        self.compliance = basis.T @ design.compliance @ basis
 
-    def changes(self, beams: Ints, steps: Floats) -> tuple[Floats, Floats]:
-        """G and MG (trials, rank, q), for each beam changed alone by its step."""
-        at = beams[:, None] * self._rank + np.arange(self._rank)
-        h, g, steps = self._h[at[:, :, None], at[:, None]], self._g[at], steps[:, None, None]
-        return g, -steps * np.linalg.inv(np.eye(self._rank) + steps * h) @ g
+    def changes(self, groups: Ints, steps: Floats) -> tuple[Floats, Floats]:
+        """G and MG (trials, rank, q), for each group changed alone by its step Δ."""
+        rows, steps = self._rows_of[groups], steps[:, None, None]
+        h, g = self._h[rows[:, None], rows[:, :, None]], self._g[rows]
+        return g, -steps * np.linalg.inv(np.eye(rows.shape[1]) + steps * h) @ g
 
-    def apply(self, beam: int, step: float) -> None:
-        at = slice(beam * self._rank, (beam + 1) * self._rank)
-        column, g = self._h[:, at].copy(), self._g[at].copy()
-        middle = -step * np.linalg.inv(np.eye(self._rank) + step * column[at])
+    def copy(self) -> "Trials":
+        twin = copy.copy(self)
+        twin._h, twin._g = self._h.copy(order="F"), self._g.copy()
+        return twin
+
+    def apply(self, group: int, step: float) -> None:
+        rows = self._rows_of[group][self._rows_of[group] >= 0]
+        columns, g = self._h[:, rows], self._g[rows]
+        middle = -step * np.linalg.inv(np.eye(len(rows)) + step * columns[rows])
         self.compliance = self.compliance + g.T @ middle @ g
-        self._g += column @ (middle @ g)
-        dgemm(1.0, column @ middle, column, 1.0, self._h, trans_b=1, overwrite_c=1)
+        self._g += columns @ (middle @ g)
+        dgemm(1.0, columns @ middle, columns, 1.0, self._h, trans_b=1, overwrite_c=1)

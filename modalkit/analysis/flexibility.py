@@ -1,0 +1,77 @@
+"""How a few strains answer to each other: H = B K⁻¹ Bᵀ, for some rows B of the strain matrix.
+
+With K_cc = L Lᵀ, H = YᵀY + FᵀK̄⁻¹F, where Y = L⁻¹B_cᵀ and F holds the same loads condensed onto
+the active DoFs. So no substitution back is needed. A row of B touches two nodes, and reaches
+only the fronts between those and the last one, which saves most of the rest.
+"""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg.blas import dtrsm
+
+from ..model.arrays import Floats, Ints
+from .condensation import Condensation
+from .fronts import Fronts
+
+
+class _Loads(NamedTuple):
+    """`forces` (dofs, cases) on some DoFs, which are counted in the order of elimination."""
+
+    dofs: Ints
+    cases: Ints
+    forces: Floats
+
+
+def flexibility(condensation: Condensation, rows: sparse.csr_array) -> tuple[Floats, Floats]:
+    """H (rows, rows), and G (rows, q), the active columns of B K⁻¹."""
+    order, factor, q = condensation._order, condensation._factor, len(condensation.matrix)
+    if condensation._is_fine:  # only whole solutions can be refined
+        fields = condensation.solve(rows.T.toarray())
+        return rows @ fields, fields[order[-q:]].T
+    loads = sparse.csr_array(rows.T)[order]
+    if isinstance(factor, Fronts):
+        passive, condensed = _front_by_front(factor, loads, q)
+    else:
+        u = loads.toarray()
+        factor.forward(u)
+        passive, condensed = u[:-q].T @ u[:-q], u[-q:]
+    g = np.linalg.solve(condensation.matrix, condensed).T
+    return passive + g @ condensed, g
+
+
+def _front_by_front(fronts: Fronts, loads: sparse.csr_array, q: int) -> tuple[Floats, Floats]:
+    """YᵀY and F. Each front works only on the load cases that reach it."""
+    dofs, count = loads.shape
+    stops = np.array([front.own.stop for front, _, _ in fronts._factors])
+    loaded = np.repeat(np.arange(dofs), np.diff(loads.indptr))
+    products = np.zeros((count, count))
+    waiting: dict[int, list[_Loads]] = defaultdict(list)
+
+    for number, (front, lower, coupling) in enumerate(fronts._factors):
+        own = slice(loads.indptr[front.own.start], loads.indptr[front.own.stop])
+        handed_on = waiting.pop(number, [])
+        if own.start == own.stop and not handed_on:
+            continue
+        cases = np.unique(np.concatenate([loads.indices[own], *(h.cases for h in handed_on)]))
+        members = np.concatenate([np.arange(front.own.start, front.own.stop), front.border])
+        forces = np.zeros((len(members), len(cases)))
+        forces[loaded[own] - front.own.start, cases.searchsorted(loads.indices[own])] = loads.data[
+            own
+        ]
+        for earlier in handed_on:
+            at = np.ix_(members.searchsorted(earlier.dofs), cases.searchsorted(earlier.cases))
+            forces[at] += earlier.forces
+
+        y = dtrsm(1.0, lower, forces[: len(lower)].T, side=1, lower=1, trans_a=1).T
+        products[np.ix_(cases, cases)] += y.T @ y
+        if len(front.border):
+            taker = int(stops.searchsorted(front.border[0], "right"))
+            waiting[taker].append(_Loads(front.border, cases, forces[len(lower) :] - coupling @ y))
+
+    condensed = loads[-q:].toarray()
+    for earlier in waiting[len(stops)]:
+        condensed[np.ix_(earlier.dofs - (dofs - q), earlier.cases)] += earlier.forces
+    return products, condensed

@@ -1,0 +1,214 @@
+"""What a maker should know of a part. Each function gives its sentences, or none."""
+
+from typing import Any
+
+import numpy as np
+
+from ..analysis.design import Design
+from ..analysis.large_motion import LargeMotion
+from ..analysis.presence import present
+from ..model.arrays import Floats, norms
+from ..model.problem import Problem, fixed_mask
+from ..model.properties import Units
+from ..model.text import point_text, rough_point_text
+from .in_space import InSpace
+
+_KEPT = 0.85  # of the design's λ_{m+1}; less gets a warning
+_GREY = 0.9  # a beam with a smaller x has been thinned on purpose
+_STUBBY = 6  # length / width, below which joints take up much of a beam
+_WELDED = 1.2  # times as stiff with fused crossings as without
+
+
+def share_kept(source: Design, fused: Design) -> float:
+    """Of the design's λ_{m+1}. A design that is far stiffer than its μ has none to keep."""
+    ceiling = source.checks.get("stiffness_ceiling")
+    if ceiling is not None and ceiling.value > 2:
+        return 1.0
+    return fused.secondary_stiffness / source.secondary_stiffness
+
+
+def loss_in_finishing(source: Design, fused: Design) -> list[str]:
+    """What is left of the design, and what stands in the way of more."""
+    share, m = share_kept(source, fused), source.problem.pseudo_mobility
+    was_searched = (present(source.x) & (source.x < 1)).any()
+    if not was_searched or (share >= _KEPT and fused.sound):
+        return []
+    return [f"It keeps {share:.0%} of the design's λ{m + 1}. {_obstacle(source, share)}"]
+
+
+def _obstacle(source: Design, share: float) -> str:
+    """Grey beams are thin to save volume, or to be soft. Their strain energy tells which."""
+    m, x = source.problem.pseudo_mobility, source.x
+    strains = source.condensation.strains(source.eigenmodes[:, : m + 1])
+    energy = (strains**2).sum(axis=1) * x / source.eigenvalues[: m + 1, None]
+    in_grey = energy[:, x < _GREY].sum(axis=1)
+
+    volume = source.checks.get("volume")
+    if volume is not None and volume.value > 0.97 * volume.limit:
+        carrying = np.count_nonzero((x >= _GREY) | (energy.max(axis=0) > 0.01 / len(x)))
+        if carrying > 1.1 * volume.limit * len(x) and (in_grey[m] > 0.3 or share < 0.5):
+            enough = min(np.ceil(20 * max(carrying / len(x), 1.5 * volume.limit)) / 20, 1)
+            return (
+                f"The volume is the obstacle: the design rests on {carrying} beams, many of them "
+                f"thin, and the volume fraction allows {int(volume.limit * len(x))} whole ones. "
+                f"Raise volume_fraction to about {enough:g}, and synthesize again."
+            )
+    if in_grey[:m].max() > 0.5:
+        return (
+            "μ is the obstacle: the design is soft enough only through thinned beams, and whole "
+            "ones are too stiff. Raise mu, use thinner beams or larger cells, or try design_part."
+        )
+    if not source.sound:
+        return "The design is not sound itself. Mend that first."
+    return "More rounds or another seed may find more."
+
+
+def strokes_not_reached(motions: list[LargeMotion]) -> list[str]:
+    """For the paths to the strokes that the problem asks for: the nearest limit of each mode."""
+    nearest: dict[str, LargeMotion] = {}
+    limited = [(abs(motion.limit.stroke), motion) for motion in motions if motion.limit]
+    for _, motion in sorted(limited, key=lambda pair: pair[0]):
+        nearest.setdefault(motion.mode, motion)
+    found = [f"It falls short of its stroke. {motion.status}" for motion in nearest.values()]
+    return [f"{' '.join(found)} design_part designs for a stroke."] if found else []
+
+
+def stubby_beams(design: Design) -> list[str]:
+    """Judged by the thinnest beams, since those are meant to bend."""
+    structure, kept = design.problem.structure, present(design.x)
+    thin = kept & (structure.widths < 1.2 * structure.widths[kept].min())
+    ratio = np.median((structure.lengths / structure.widths)[thin])
+    if ratio >= _STUBBY:
+        return []
+    cure = "Run the shape check, or use" if structure.is_planar else "Use"
+    return [
+        f"The beams are only {ratio:.2g} times as long as wide, so the real shape will be "
+        f"far stiffer than the model. {cure} larger cells."
+    ]
+
+
+def welded_crossings(design: Design, fused: Design) -> list[str]:
+    """Leaves that cross freely in the problem, as those of a cross-spring pivot do."""
+    structure = fused.problem.structure
+    own_nodes = np.unique(design.problem.structure.beams[present(design.x)])
+    stiffer = (fused.primary_stiffness / design.primary_stiffness).max()
+    if len(structure.nodes) == len(own_nodes) or stiffer < _WELDED:
+        return []
+    energy = (fused.condensation.strains(fused.kinematic_modes) ** 2).sum(axis=(0, 1))
+    around = np.bincount(structure.beams.ravel(), np.repeat(energy, 2))[len(own_nodes) :]
+    at = rough_point_text(structure.nodes[len(own_nodes) + np.argmax(around)])
+    return [
+        f"The beams that cross at {at} are welded in the part, which makes it {stiffer:.2g} times "
+        "as stiff in a desired mode. Its figures include that. To keep leaves apart, make them "
+        "in separate layers."
+    ]
+
+
+def closed_gap(weld: Any) -> list[str]:
+    """For the result of `welds.weld`."""
+    if weld is None:
+        return []
+    what, cure = {
+        "fillet": ("The fillet closes a gap that moves", "Use a smaller fillet."),
+        "touch": ("Beams that move apart are welded", "Part them, or use a smaller fillet."),
+        "base": ("The base is welded to a beam that moves", "Use smaller holes or a [[base]]."),
+        "solid": ("A solid covers a beam that bends", "Let the solid end at nodes."),
+    }[weld.cause]
+    return [
+        f"{what}, at {rough_point_text(weld.point)}. The real shape is about "
+        f"{float(f'{weld.stiffer:.2g}'):g} times as stiff in a desired mode as the figures say. "
+        + cure
+    ]
+
+
+def touching_rods(fused: Design) -> list[str]:
+    """Rods in space that have no joint in the model, and yet overlap."""
+    from .crossings import nearest_shares, points_along, unjoined_pairs
+
+    structure = fused.problem.structure
+    ends, beams, sections = structure.ends, structure.beams, structure.sections
+    radii = sections.widths / 2
+    if sections.profile != "round":
+        radii = np.hypot(sections.widths, sections.depths) / 2
+    first, second = unjoined_pairs(ends, beams, 2 * radii.max())
+    s, t = nearest_shares(ends[first], ends[second])
+    one, other = points_along(ends[first], s), points_along(ends[second], t)
+    touching = np.flatnonzero(norms(one - other) < radii[first] + radii[second])
+
+    # Two rods at the ends of a very short third are one joint.
+    links = {frozenset(beam) for beam in beams.tolist()}
+    nearest = np.column_stack([beams[first, np.int_(s > 0.5)], beams[second, np.int_(t > 0.5)]])
+    at_ends = np.isin(s, (0, 1)) & np.isin(t, (0, 1))
+    touching = [k for k in touching if not (at_ends[k] and frozenset(nearest[k].tolist()) in links)]
+    if not touching:
+        return []
+    at = rough_point_text((one + other)[touching[0]] / 2)
+    return [
+        f"{len(touching)} pair(s) of rods touch without a joint in the model, the first at {at}. "
+        "The print welds them, and is stiffer than its figures. Use thinner rods or larger cells."
+    ]
+
+
+def out_of_plane(space: InSpace) -> list[str]:
+    if not space.softest_is_out_of_plane:
+        return []
+    problem = space.fused.problem
+    words = (
+        f"The softest unwanted motion is out of the plane: S is {space.selectivity:.3g} in space, "
+        f"against {space.fused.selectivity:.3g} in the plane."
+    )
+    if problem.structure.profile == "round":
+        return [f"{words} Use a rectangular section that is deeper than wide."]
+    depth, unit = problem.structure.sections.depths.max(), problem.units.after_length
+    twice = f"Twice the depth gives S = {space.selectivity_if_deeper(2):.3g}"
+    if space.mending_depth is None:
+        return [f"{words} {twice}, and no depth up to twice the part's size mends it."]
+    mend = (
+        f"A depth of {space.mending_depth:g} {unit} would mend it, and make the desired modes "
+        f"{space.mending_depth / depth:.3g} times as stiff."
+    )
+    return [f"{words} {mend} {twice}." if space.mending_depth > 3 * depth else f"{words} {mend}"]
+
+
+def supports(problem: Problem, islands: Floats) -> list[str]:
+    fixed, found = fixed_mask(problem), []
+    if (fixed.any(axis=1) & ~fixed.all(axis=1)).any():
+        found.append("The outline clamps every support, where the model has pins or rollers.")
+    if len(islands):
+        more = f", nor {len(islands) - 1} more" if len(islands) > 1 else ""
+        found.append(
+            f"The base cannot reach the support at {point_text(islands[0])}{more}. "
+            "Fix its pad to the ground too."
+        )
+    return found
+
+
+def sections(design: Design) -> list[str]:
+    structure, found = design.problem.structure, []
+    kept = present(design.x)
+    widths, depths = structure.widths[kept], structure.sections.depths[kept]
+    if structure.profile == "unknown":
+        found.append(
+            "Only the section's area and inertia are known. The shape, the stress and the strokes "
+            f"take it for a rectangle, {widths.min():.3g} wide and {depths.max():.3g} deep. Give "
+            "width and depth, or a diameter."
+        )
+    if structure.is_planar and structure.profile == "round":
+        stiffer = (widths**3 * depths.max() / 12 / structure.inertia[kept]).max()
+        found.append(
+            f"The figures are those of round beams, but the files hold a flat part, whose beams "
+            f"are up to {stiffer:.2g} times as stiff. For a flat part, give width and depth."
+        )
+    elif structure.is_planar and depths.min() < 0.99 * depths.max():
+        found.append(f"The beams differ in depth, and all are given {depths.max():g}.")
+    return found
+
+
+def scale(problem: Problem) -> list[str]:
+    size = problem.structure.size
+    if problem.units.length != Units.length or 20 <= size <= 2000:
+        return []
+    return [
+        f"Files take lengths for mm, which makes it {size:g} mm across. "
+        "If that is wrong, name the length under [units]."
+    ]

@@ -1,0 +1,196 @@
+"""A part as one watertight body: an extruded outline, or rods in space with their base."""
+
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+from manifold3d import Manifold, OpType, triangulate
+
+from ..model.arrays import Floats, Ints, norms
+from ..model.errors import ProblemError
+from ..model.problem import Problem, fixed_mask
+from ..model.space_beam import local_axes
+from ..model.structure import Structure
+from ..model.text import rough_point_text
+from .base import Sizes, base_sizes, spaced
+from .outline import rings
+
+_SIDES = 16  # of a round rod
+_BALL = 1.13  # of a rod's radius, so that a joint hides the ends of its rods
+_OUTWARD = np.array([-1, 1])
+Face = tuple[int, int]  # the axis across it, and 0 for the low end of that axis or 1 for the high
+
+
+class Solid(NamedTuple):
+    """A closed surface: `points` (n, 3), and `triangles` (k, 3), anticlockwise from outside."""
+
+    points: Floats
+    triangles: Ints
+
+
+class SpatialBase(NamedTuple):
+    """manifold3d's `body`, and the supports (islands, 3) that it does not reach."""
+
+    body: Any
+    islands: Floats
+
+
+def extruded(outline: Any, depth: float) -> Solid:
+    """From z = 0 upwards."""
+    loops = rings(outline)
+    flat = np.concatenate(loops)
+    count, origin = len(flat), flat.min(axis=0)
+    top = np.asarray(triangulate([loop - origin for loop in loops]), np.intp)
+
+    starts = np.arange(count)
+    firsts = np.cumsum([0, *map(len, loops)])
+    ends = starts + 1
+    ends[firsts[1:] - 1] = firsts[:-1]
+    walls = [
+        np.column_stack([starts, ends, ends + count]),
+        np.column_stack([starts, ends + count, starts + count]),
+    ]
+    points = np.column_stack([np.tile(flat, (2, 1)), np.repeat([0, depth], count)])
+    return Solid(points, np.concatenate([top[:, ::-1], top + count, *walls]))
+
+
+def printed(problem: Problem, structure: Structure, base: SpatialBase) -> Solid:
+    """The beams of a fused `structure`, with the `problem`'s solids and the base."""
+    regions = problem.regions
+    bores = _union([_box(bore.bounds) for bore in regions.bolt_holes])
+    solids = _union([_box(solid.bounds) for solid in regions.solids]) - _voids(problem)
+    body = _union([*_rods(structure), solids, base.body]) - bores
+    # A cavity is a piece of its own, with a volume below zero. No printer could empty it.
+    pieces = [piece for piece in body.decompose() if piece.volume() > structure.widths.min() ** 3]
+    if len(pieces) != 1:
+        apart = np.reshape(min(pieces, key=Manifold.volume).bounding_box(), (2, 3)).mean(axis=0)
+        raise ProblemError(
+            f"The part falls into {len(pieces)} pieces, one of them at {rough_point_text(apart)}. "
+            "Support each piece on an outer face, or join them by one [[base]].",
+            points=[apart],
+        )
+    mesh = pieces[0].simplify(1e-3 * structure.widths.min()).to_mesh64()
+    return Solid(np.array(mesh.vert_properties[:, :3]), np.array(mesh.tri_verts, np.intp))
+
+
+def _rods(structure: Structure) -> list[Any]:
+    """A prism for each beam and a ball for each joint."""
+    sections, random = structure.sections, np.random.default_rng(0)
+    if sections.profile == "round":
+        corner = 2 * np.pi / _SIDES
+        radius = np.sqrt(corner / np.sin(corner)) / 2  # of the polygon with the circle's area
+        unit = Manifold.cylinder(1, radius, circular_segments=_SIDES)
+    else:
+        unit = Manifold.cube((1, 1, 1)).translate((-0.5, -0.5, 0))
+
+    # Where the edges of two rods meet exactly, a file's rounding would pinch the surface.
+    sizes = np.stack([sections.widths, sections.depths])
+    sizes = sizes * (1 + random.uniform(-2e-3, 2e-3, sizes.shape))
+    along, wide, deep = local_axes(structure.ends)
+    columns = [wide * sizes[0, :, None], deep * sizes[1, :, None]]
+    columns += [along * structure.lengths[:, None], structure.ends[:, 0]]
+    rods = [unit.transform(placing) for placing in np.stack(columns, axis=-1)]
+
+    radii = np.zeros(len(structure.nodes))
+    np.maximum.at(radii, structure.beams, _BALL * sizes.min(axis=0)[:, None] / 2)
+    ball = Manifold.sphere(1, _SIDES).rotate((11, 17, 23))
+    joints = zip(structure.nodes, radii, strict=True)
+    return rods + [ball.scale((radius,) * 3).translate(node) for node, radius in joints]
+
+
+def spatial_base(problem: Problem, feet: Floats, width: float, hole: float) -> SpatialBase:
+    """The user's boxes, or else a plate outside each face of the structure that has feet."""
+    if problem.regions.bases:
+        boxes = np.array([base.bounds for base in problem.regions.bases])
+        gaps = np.maximum(boxes[:, 0] - feet[:, None], feet[:, None] - boxes[:, 1]).clip(0)
+        islands = feet[norms(gaps).min(axis=1) > width / 4]
+        body = _union([_box(box) for box in boxes])
+    else:
+        body, islands = _plates(problem, feet, base_sizes(problem, width, hole), hole)
+    pads = [Manifold.sphere(1.5 * width, _SIDES).translate(foot) for foot in islands]
+    return SpatialBase(_union([body, *pads]) - _voids(problem), islands)
+
+
+def _plates(problem: Problem, feet: Floats, sizes: Sizes, hole: float) -> tuple[Any, Floats]:
+    """A plate lies flush on a face that is all supported. Elsewhere cones reach the feet."""
+    structure = problem.structure
+    frame = np.array([structure.nodes.min(axis=0), structure.nodes.max(axis=0)])
+    held = fixed_mask(problem).any(axis=1)
+
+    def on(face: Face, points: Floats) -> Any:
+        return np.abs(points[:, face[0]] - frame[face[1], face[0]]) <= structure.tolerance
+
+    def share_held(face: Face) -> float:
+        return float(held[on(face, structure.nodes)].mean())
+
+    faces, islands = [], feet
+    for face in sorted(product((2, 0, 1), (0, 1)), key=share_held, reverse=True):
+        if on(face, islands).any():
+            faces.append(face)
+            islands = islands[~on(face, islands)]
+    if len(faces) == 2 and faces[0][0] == faces[1][0]:  # opposite plates need a third between them
+        axis = 1 if faces[0][0] == 2 else 2
+        middle = structure.nodes[problem.active_nodes, axis].mean()
+        faces.append((axis, int(middle < frame[:, axis].mean())))
+
+    around = frame + _OUTWARD[:, None] * sizes.tip
+    if len(faces) == 1:
+        own = feet[on(faces[0], feet)]
+        around = np.array([own.min(axis=0), own.max(axis=0)])
+        around += _OUTWARD[:, None] * (sizes.thickness + sizes.tip)
+    gaps = {face: 0 if share_held(face) == 1 else sizes.gap for face in faces}
+    for (axis, end), gap in gaps.items():
+        around[end, axis] = frame[end, axis] + _OUTWARD[end] * (gap + sizes.thickness)
+
+    pieces, bores = [], []
+    for (axis, end), gap in gaps.items():
+        plate, own = around.copy(), feet[on((axis, end), feet)]
+        plate[1 - end, axis] = around[end, axis] - _OUTWARD[end] * sizes.thickness
+        pieces.append(_box(plate))
+        if gap:
+            cone = Manifold.cylinder(1.01 * gap, sizes.tip, sizes.tip + gap, _SIDES)
+            pieces += [_placed(cone, foot, axis, end) ^ _slab(around, axis, frame) for foot in own]
+        if hole:
+            inset = sizes.thickness / 2 if len(faces) == 1 else 1.5 * sizes.thickness
+            bores += _bores(plate, axis, inset, hole, own, sizes.tip)
+    return _union(pieces) - _union(bores), islands
+
+
+def _bores(
+    plate: Floats, axis: int, inset: float, hole: float, feet: Floats, width: float
+) -> list[Any]:
+    """Holes through a plate near its corners, where no foot stands."""
+    corners = np.array(list(product(*(plate - _OUTWARD[:, None] * inset).T)))
+    corners[:, axis] = plate[:, axis].mean()
+    across = np.arange(3) != axis
+    drill = Manifold.cylinder(1.02 * np.ptp(plate[:, axis]), hole / 2, -1, 32, center=True)
+    return [
+        _placed(drill, corner, axis, 1)
+        for corner in spaced(corners, 1.5 * hole)
+        if (norms((feet - corner)[:, across]) > hole / 2 + width).all()
+    ]
+
+
+def _slab(around: Floats, axis: int, frame: Floats) -> Any:
+    """The room over a plate, so that no cone overhangs it."""
+    box = around.copy()
+    box[:, axis] = frame[:, axis] + _OUTWARD * np.ptp(around, axis=0).max() * 10
+    return _box(box)
+
+
+def _placed(body: Any, point: Floats, axis: int, end: int) -> Any:
+    """With its origin at a point, and its z pointing out of a face."""
+    turn = np.roll(np.eye(3), axis - 2, axis=0) * [1, _OUTWARD[end], _OUTWARD[end]]
+    return body.transform(np.column_stack([turn, point]))
+
+
+def _voids(problem: Problem) -> Any:
+    return _union([_box(void.bounds) for void in problem.regions.voids])
+
+
+def _box(corners: Floats) -> Any:
+    return Manifold.cube(corners[1] - corners[0]).translate(corners[0])
+
+
+def _union(bodies: list[Any]) -> Any:
+    return Manifold.batch_boolean(bodies, OpType.Add)
