@@ -1,9 +1,15 @@
 """`modalkit lab`: JupyterLab on the user's own copy of the notebooks."""
 
 import os
+import sqlite3
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
+
+# JupyterLab's defaults for panels, under any settings of the user's own. Widget messages stay on
+# one thread, and a notebook is saved so often that a page which is reloaded finds its panels.
+CONFIG = Path(__file__).with_name("jupyter")
 
 
 def lab(folder: Path, copy_only: bool, options: list[str]) -> int:
@@ -19,13 +25,16 @@ def lab(folder: Path, copy_only: bool, options: list[str]) -> int:
     return 0 if copy_only else _open_lab(folder, first, options)
 
 
-def _copy_notebooks(folder: Path) -> str:
-    """Copy those that are missing, and return the name of the first."""
+def shipped_notebooks() -> list[Path]:
+    """The lessons in their order, and then the other notebooks."""
     package = Path(__file__).parents[1]
     shipped = package / "notebooks"  # in a wheel; a clone keeps them beside the package
-    notebooks = sorted(
-        (shipped if shipped.is_dir() else package.parent / "notebooks").glob("*.ipynb")
-    )
+    return sorted((shipped if shipped.is_dir() else package.parent / "notebooks").glob("*.ipynb"))
+
+
+def _copy_notebooks(folder: Path) -> str:
+    """Copy those that are missing, and return the name of the first."""
+    notebooks = shipped_notebooks()
     folder.mkdir(parents=True, exist_ok=True)
     for notebook in notebooks:
         copy, content = folder / notebook.name, notebook.read_bytes()
@@ -35,14 +44,38 @@ def _copy_notebooks(folder: Path) -> str:
             print(f"Copied {copy}", file=sys.stderr)
         except FileExistsError:
             print(f"Kept your {copy}", file=sys.stderr)
+    _trust(notebooks)
     return notebooks[0].name
+
+
+def _trust(notebooks: list[Path]) -> None:
+    """As `jupyter trust`, or a reloaded page would hide its panels.
+
+    A signature belongs to the content, so this trusts no copy that somebody has changed.
+    """
+    import nbformat.sign
+
+    with suppress(OSError, sqlite3.Error):  # the lessons also work untrusted
+        notary = nbformat.sign.NotebookNotary()  # type: ignore[no-untyped-call]
+        for notebook in notebooks:
+            notary.sign(nbformat.read(notebook, 4))  # type: ignore[no-untyped-call]
+        notary.store.close()
 
 
 def _open_lab(folder: Path, first: str, options: list[str]) -> int:
     command = [sys.executable, "-m", "jupyterlab", f"--LabApp.default_url=/lab/tree/{first}"]
     if hasattr(os, "geteuid") and os.geteuid() == 0:  # as in a container
         command.append("--allow-root")
+    places = filter(None, [os.environ.get("JUPYTER_CONFIG_PATH"), str(CONFIG)])
+    environment = os.environ | {"JUPYTER_CONFIG_PATH": os.pathsep.join(places)}
     if os.name == "nt":
-        return subprocess.call([*command, *options], cwd=folder)
+        return _wait_for(subprocess.Popen([*command, *options], cwd=folder, env=environment))
     os.chdir(folder)
-    os.execv(sys.executable, [*command, *options])  # so that signals reach JupyterLab itself
+    os.execve(sys.executable, [*command, *options], environment)  # signals then reach JupyterLab
+
+
+def _wait_for(server: "subprocess.Popen[bytes]") -> int:
+    """Ctrl-C reaches JupyterLab too, which ends its kernels first. It must not be killed."""
+    while True:
+        with suppress(KeyboardInterrupt):
+            return server.wait()
