@@ -106,3 +106,38 @@ def test_a_problem_does_not_change_with_the_callers_lists():
     assert_array_equal(problem.replace(mu=1).active_nodes, problem.active_nodes)
     with pytest.raises(ValueError, match="read-only"):
         problem.structure.nodes[0] = 1
+
+
+def test_written_modes_are_not_orthogonalised():
+    problem = small(modes=[mk.Mode(ux=5), mk.Mode("left jaw only", ux=[2, 0, 0])])
+    assert_allclose(problem.written_modes[::2].T, [[3**-0.5] * 3, [1, 0, 0]])
+    assert_allclose(problem.desired_modes[::2, 1], np.array([2, -1, -1]) / 6**0.5)
+
+
+@pytest.mark.parametrize(
+    ("section", "profile", "area", "inertia"),
+    [
+        ({"width": 2, "depth": 3}, "rectangle", 6, 2),
+        ({"diameter": 2}, "round", np.pi, np.pi / 4),
+        ({"area": 6, "inertia": 2}, "unknown", 6, 2),
+    ],
+)
+def test_sections_keep_their_profile(section, profile, area, inertia):
+    first = small(section=mk.Section(**section), material=mk.Material(1, poisson=0.4))
+    second = first.replace(section=first.structure.section_of(np.arange(156)))
+    for structure in (first.structure, second.structure):
+        assert (structure.profile, structure.poisson) == (profile, 0.4)
+        sizes = [structure.area[0], structure.inertia[0], structure.widths[0]]
+        assert_allclose(sizes, [area, inertia, 2])
+
+
+@pytest.mark.parametrize(
+    ("centre_nodes", "beams"),
+    [
+        (False, "01 12 34 45 03 14 25 04 15 13 24"),
+        (True, "01 12 34 45 03 14 25 06 17 46 57 16 27 36 47"),
+    ],
+)
+def test_the_order_of_a_grids_beams_never_changes(centre_nodes, beams):
+    structure = small(geometry=mk.Grid((2, 1), (30, 60), centre_nodes)).structure
+    assert " ".join(f"{start}{end}" for start, end in structure.beams) == beams

@@ -77,6 +77,14 @@ def frame(nodes, beams):
         ({"mu": "500"}, "without quotes"),
         ({"voids": [[(100, 100), (120, 120)]]}, "void 1 removes no beam"),
         ({"solids": [[(1, 1), (2, 2)]]}, "solid 1 holds no whole beam"),
+        ({"modes": mk.Mode(ux=1, stroke=-1)}, "mode 1: stroke must be greater than zero"),
+        ({"modes": mk.Mode(ux=1, stroke="10")}, "without quotes"),
+        ({"modes": mk.Mode(ux=1, stroke=1e-200)}, "as good as zero"),
+        ({"modes": mk.Mode(ux=1, stroke=1, tolerance=NAN)}, "tolerance holds NaN"),
+        ({"section": mk.Section(width=2, depth=1, max_width=1)}, "less than the width 2"),
+        ({"section": mk.Section(diameter=2, max_width=3)}, "belongs to a rectangle"),
+        ({"section": mk.Section(diameter=2, depth=1)}, "or a diameter"),
+        ({"section": mk.Section(diameter=1e99)}, "Check the units"),
         ({"mu": NAN}, "mu holds NaN"),
         ({"mu": [1, 2, 3]}, r"one per mode \(2\)"),
         ({"volume_fraction": 80}, "For 80%, write 0.8"),
@@ -85,6 +93,38 @@ def frame(nodes, beams):
 def test_problem(changes, words):
     with pytest.raises(mk.ProblemError, match=words):
         small(**changes)
+
+
+@pytest.mark.parametrize(
+    ("changes", "entry", "points"),
+    [
+        ({"voids": [[(-1, 21), (61, 29)]]}, None, [(0, 30)]),
+        ({"voids": [[(100, 100), (120, 120)]]}, ("void", 1), [(110, 110)]),
+        ({"solids": [[(0, 0), (10, 10)], [(1, 1), (3, 3)]]}, ("solid", 2), [(2, 2)]),
+        ({"active": [mk.Active(edge="top"), mk.Active(edge="left")]}, ("active", 2), [(0, 0)]),
+        ({"supports": mk.Support(points=[(0, 0), (1, 2)])}, ("support", 1), [(1, 2)]),
+        ({"supports": mk.Support(points=[(0, 0)] * 30 + [(1, 2)])}, ("support", 1), [(1, 2)]),
+        ({"supports": mk.Support(box=[(1, 1), (2, 2)])}, ("support", 1), [(1, 1)]),
+        ({"modes": [mk.Mode(uy=1), mk.Mode(ux="1 / x")]}, ("mode", 2), [(0, 60)]),
+        ({"modes": [mk.Mode(uy=1), mk.Mode(uy=2)]}, ("mode", 2), []),
+        ({"modes": mk.Mode(table=[(0, 61, 1, 1)])}, ("mode", 1), [(0, 61)]),
+        ({"modes": mk.Mode(table=[(0, 60, 1, 1)])}, ("mode", 1), [(30, 60)]),
+        (frame([(0, 0), (2, 2), (1, 1), (0, 2)], [(0, 1), (2, 3)]), ("frame", 1), [(1, 1)]),
+        (frame([(0, 0), (0, 1)], [(0, 1), (1, 0)]), ("frame", 1), [(0, 1), (0, 0)]),
+        ({"section": mk.Section(width=0, depth=1)}, ("section", 1), []),
+        ({"mu": -5}, ("target", 1), []),
+    ],
+)
+def test_a_refusal_carries_its_place(changes, entry, points):
+    with pytest.raises(mk.ProblemError) as caught:
+        small(**changes)
+    assert (caught.value.entry, list(caught.value.points)) == (entry, points)
+
+
+@pytest.mark.parametrize("poisson", [-1, 0.51, 30, NAN, "0.3", None])
+def test_poisson(poisson):
+    with pytest.raises(mk.ProblemError, match="poisson"):
+        mk.Material(1, poisson=poisson)
 
 
 @pytest.mark.parametrize("modulus", [NAN, np.inf, 0, -1, "210000", True, None, [1, 2]])

@@ -17,7 +17,9 @@ from .errors import ProblemError
 from .fitted_nodes import FittedNodes, Room, grown
 
 _LONGEST = 2.3 + TIE  # beam
-_NEARLY_STRAIGHT = np.cos(np.radians(115))  # the angle at the third node
+_FLAT = np.radians(115) + TIE  # a triangle's widest angle
+_POINTED = np.radians(14) + TIE  # and its narrowest
+_CLEARANCE = 0.1 + TIE  # between a beam and the nodes that it passes
 _MOST_NEIGHBOURS = 300  # within the longest beam of one node
 
 
@@ -65,7 +67,7 @@ def with_centre_nodes(nodes: Floats, beams: Ints) -> tuple[Floats, Ints]:
 
 
 def _allowed(fitted: FittedNodes, pairs: Ints, room: Room, solid: Any) -> Mask:
-    """Which pairs stay in the room, and lie either within the solid or outside of it."""
+    """Which pairs stay in the room and clear of other nodes, and do not cross the solid's edge."""
     nodes = fitted.nodes
     lines = shapely.linestrings(nodes[pairs])
     is_chord = np.isin(pair_keys(pairs, len(nodes)), pair_keys(fitted.chords, len(nodes)))
@@ -75,26 +77,41 @@ def _allowed(fitted: FittedNodes, pairs: Ints, room: Room, solid: Any) -> Mask:
     in_room[may_graze] = shapely.covers(room.loose, lines[may_graze])
 
     enters_solid = shapely.intersects(grown(solid, -Room.LOOSE / 3), lines)
-    return np.asarray(in_room & (~enters_solid | in_solid(nodes[pairs], solid)))
+    crosses_solid = enters_solid & ~in_solid(nodes[pairs], solid)
+    return np.asarray(in_room & ~crosses_solid & ~_graze_nodes(nodes, pairs, lines))
+
+
+def _graze_nodes(nodes: Floats, pairs: Ints, lines: Any) -> Mask:
+    """Which pairs pass so close to a third node that they would seem to join it."""
+    pair, node = shapely.STRtree(shapely.points(nodes)).query(lines, "dwithin", _CLEARANCE)
+    to_ends = norms(nodes[pairs[pair]] - nodes[node, None])
+    in_passing = to_ends.min(axis=1) > 2 * _CLEARANCE
+    return np.isin(np.arange(len(pairs)), pair[in_passing])
 
 
 def _have_detours(nodes: Floats, pairs: Ints) -> Mask:
-    """Which pairs are also linked by two other pairs that meet nearly straight.
+    """Which pairs are the longest side of a flat or a pointed triangle of pairs.
 
-    Those two are shorter, so leaving such a pair out never cuts the structure apart.
+    The other two sides are shorter, so leaving such a pair out never cuts the structure apart.
     """
     both_ways = np.concatenate([pairs, pairs[:, ::-1]])
     third, neighbour = both_ways[np.argsort(both_ways[:, 0])].T
-    direction = nodes[neighbour] - nodes[third]
-    direction /= norms(direction)[:, None]
 
     # The neighbours of one node follow each other, so shifting the list pairs each with each.
     keys = pair_keys(pairs, len(nodes))
     have_detours = np.zeros(len(pairs), bool)
     for shift in range(1, np.bincount(third).max(initial=0)):
-        same_third = third[shift:] == third[:-shift]
-        cosine = (direction[shift:] * direction[:-shift]).sum(axis=1)
-        ends = np.column_stack([neighbour[shift:], neighbour[:-shift]])
-        bypassed = ends[same_third & (cosine < _NEARLY_STRAIGHT)]
+        at = np.flatnonzero(third[shift:] == third[:-shift])
+        ends = np.column_stack([neighbour[at], neighbour[at + shift]])
+        bypassed = ends[_is_sliver(nodes[ends], nodes[third[at]])]
         have_detours |= np.isin(keys, pair_keys(bypassed, len(nodes)))
     return have_detours
+
+
+def _is_sliver(ends: Floats, third: Floats) -> Mask:
+    """Which triangles are flat or pointed, with the side between `ends` as their longest."""
+    c = norms(ends[:, 1] - ends[:, 0])
+    a, b = np.sort(norms(ends - third[:, None]), axis=1).T  # a ≤ b
+    is_flat = (a**2 + b**2 - c**2) / (2 * a * b) < np.cos(_FLAT)  # the law of cosines
+    is_pointed = (b**2 + c**2 - a**2) / (2 * b * c) > np.cos(_POINTED)
+    return np.asarray((c > b + TIE) & (is_flat | is_pointed))

@@ -5,6 +5,7 @@ unit nor the origin. Meshers such as Triangle and Gmsh give no crossing diagonal
 and change from one version to the next, while a stored design needs the same beams for ever.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -18,7 +19,7 @@ from .checks import in_entry
 from .errors import ProblemError
 from .fitted_beams import fitted_beams, in_solid, with_centre_nodes
 from .fitted_nodes import SMALLEST_RADIUS, Room, fitted_nodes
-from .limits import MOST_BEAMS, MOST_NODES, check_count
+from .limits import MOST_BEAMS, MOST_NAMED_POINTS, MOST_OUTLINE_CELLS, check_count
 from .planar_beam import PLANAR_BEAM
 from .regions import Region, Regions, only_areas, union_of
 from .selection import Selection, kind_and_value
@@ -95,7 +96,9 @@ def fitted_grid(
 
 
 def _check_extent(extent: Floats, outline: Region, cells: _Cells) -> None:
-    check_count(np.prod(extent + 1), 4 * MOST_NODES, "grid", "cells around its outline", _COARSER)
+    check_count(
+        math.prod(extent + 1), MOST_OUTLINE_CELLS, "grid", "cells around its outline", _COARSER
+    )
     if extent.max() < 1:
         sides = " by ".join(f"{side:.4g}" for side in extent * cells.size)
         raise ProblemError(
@@ -137,18 +140,24 @@ def _marks(selections: Mapping[str, Sequence[Selection]], cells: _Cells, room: R
                 if kind == "points":
                     _check_within(value, cells, room, place)
                     marks.points.append(value)
-                elif kind == "circle" and value[2] < SMALLEST_RADIUS * cells.size.max():
-                    quarters = value[:2] + value[2] * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
-                    is_within = shapely.intersects_xy(room.strict, cells.of(quarters))
-                    marks.points.append(quarters[is_within])
                 elif kind == "circle":
-                    marks.circles.append(Region(circle=value))
-                    marks.lines.append(marks.circles[-1].shape.boundary)
+                    _mark_circle(marks, value, cells, room)
                 elif kind == "rim" and np.ptp(value, axis=0).all():
                     marks.lines.append(Region(box=value).shape.boundary)
                 elif kind in ("line", "rim") and np.ptp(value, axis=0).any():
                     marks.lines.append(shapely.LineString(value))
     return marks
+
+
+def _mark_circle(marks: _Marks, circle: Floats, cells: _Cells, room: Room) -> None:
+    """A circle that is too small to be followed gets four nodes."""
+    x, y, radius = circle
+    if radius < SMALLEST_RADIUS * cells.size.max():
+        quarters = np.array([[x + radius, y], [x, y + radius], [x - radius, y], [x, y - radius]])
+        marks.points.append(quarters[shapely.intersects_xy(room.strict, cells.of(quarters))])
+    else:
+        marks.circles.append(Region(circle=circle))
+        marks.lines.append(marks.circles[-1].shape.boundary)
 
 
 def _check_within(points: Floats, cells: _Cells, room: Room, place: str) -> None:
@@ -170,12 +179,12 @@ def _check_within(points: Floats, cells: _Cells, room: Room, place: str) -> None
 def _distinct(named: Floats, cells: _Cells) -> Floats:
     """The named points, each once. Two that nearly coincide are refused."""
     named = np.unique(named, axis=0)
-    check_count(len(named), MOST_BEAMS // 10, "The problem", "named points within its outline")
+    check_count(len(named), MOST_NAMED_POINTS, "The problem", "named points within its outline")
     in_cells = cells.of(named)
-    _, nearest = KDTree(in_cells).query(in_cells, [2], distance_upper_bound=_NEAR_MISS)
-    has_twin = nearest[:, 0] < len(named)
-    pairs = np.column_stack([np.flatnonzero(has_twin), nearest[has_twin, 0]])
-    apart = norms(in_cells[pairs[:, 1]] - in_cells[pairs[:, 0]]) > 1e-7
+    gap, nearest = map(np.ravel, KDTree(in_cells).query(in_cells, [2]))  # the first is itself
+    has_twin = gap < _NEAR_MISS
+    pairs = np.column_stack([np.flatnonzero(has_twin), nearest[has_twin]])
+    apart = gap[has_twin] > 1e-7
     if apart.any():
         first, second = named[pairs[np.argmax(apart)]]
         raise ProblemError(
@@ -202,7 +211,7 @@ def _onto_circles(points: Floats, regions: Sequence[Region]) -> Floats:
     points = points.copy()
     for region in regions:
         if region.circle is not None:
-            centre, (radius,) = np.split(np.asarray(region.circle), [2])
+            *centre, radius = np.asarray(region.circle)
             share = norms(points - centre) / radius
             on = np.abs(share - 1) < 5e-5
             points[on] = centre + (points[on] - centre) / share[on, None]

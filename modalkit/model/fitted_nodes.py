@@ -22,6 +22,7 @@ from .arrays import Floats, Ints, Mask, connected, norms
 from .curves import LEAST_GAP, TIE, Curve, EdgeNodes, corners_of, follow, pieces_in
 
 SMALLEST_RADIUS = 0.3 - TIE  # of a circle that gets nodes about a cell apart
+_SMALLEST_HOLE = 1.884  # by its perimeter: that of the smallest circle
 _LATTICE_GAP = 0.45 + TIE  # from a node of the lattice to any curve or other node
 
 
@@ -69,7 +70,7 @@ def fitted_nodes(room: Room, extent: Floats, named: Floats, lines: Sequence[Any]
 
     # A chord belongs to the nodes that now stand for its ends.
     chord_ends = np.reshape(on_boundary.chords, (-1, 2, 2))
-    distance, chords = KDTree(nodes).query(chord_ends)
+    distance, chords = map(np.asarray, KDTree(nodes).query(chord_ends))
     return FittedNodes(nodes, pinned, chords[(distance < LEAST_GAP).all(axis=1)])
 
 
@@ -77,9 +78,7 @@ def _boundary_curves(room: Room) -> list[Curve]:
     """The room's edges with the material on their left. A small hole only removes beams."""
     rings = []
     for part in shapely.get_parts(shapely.orient_polygons(room.shape)):
-        holes = [
-            ring for ring in part.interiors if ring.length > 2 * np.pi * SMALLEST_RADIUS - 1e-3
-        ]
+        holes = [ring for ring in part.interiors if ring.length > _SMALLEST_HOLE]
         rings += [part.exterior, *holes]
     return [Curve(shapely.get_coordinates(ring)) for ring in rings if ring.length > LEAST_GAP]
 
@@ -160,5 +159,4 @@ def _lattice(room: Room, extent: Floats, curves: Sequence[Curve], placed: Floats
     shapely.prepare(followed)
     near_curve = shapely.dwithin(followed, shapely.points(points), _LATTICE_GAP)
     to_nearest_node, _ = KDTree(placed).query(points)
-    in_small_hole = ~shapely.intersects_xy(room.shape, points)
-    return np.asarray(points[~near_curve & ~in_small_hole & (to_nearest_node > _LATTICE_GAP)])
+    return np.asarray(points[~near_curve & (to_nearest_node > _LATTICE_GAP)])

@@ -1,5 +1,7 @@
 """From motions at measured points to motions at the active nodes."""
 
+from typing import Any
+
 import numpy as np
 
 from .arrays import Floats
@@ -29,7 +31,7 @@ def interpolated(table: Floats, nodes: Floats, place: str) -> Floats:
 
     known, wanted = _along_principal_axes(points, nodes)
     spread = _dimensions_spanned(known)
-    kernel = "cubic" if spread == 1 else "thin_plate_spline"
+    kernel: Any = "cubic" if spread == 1 else "thin_plate_spline"
     try:
         spline = RBFInterpolator(known[:, :spread], motions, kernel=kernel)
     except ValueError:  # which a LinAlgError is too
@@ -85,8 +87,7 @@ def _dimensions_spanned(points: Floats) -> int:
         return 1
     if dimensions > 2:
         in_plane = points[:, :2]
-        to_self_and_neighbour, _ = KDTree(in_plane).query(in_plane, 2)
-        gaps = to_self_and_neighbour[:, 1]
+        gaps = np.asarray(KDTree(in_plane).query(in_plane, [2])[0])  # the nearest is itself
         if gaps.all() and extents[2] < np.median(gaps) / 20:
             return 2
     return int(dimensions)

@@ -114,7 +114,7 @@ def orthonormalised(written: Floats, modes: Sequence[Mode]) -> Floats:
     is_dependent = np.abs(new_share) < _NOTHING_NEW
     if is_dependent.any():
         at = int(np.argmax(is_dependent))
-        earlier = np.flatnonzero(np.abs(triangle[:at, at]) > _NOTHING_NEW)
+        earlier = np.flatnonzero(np.abs(triangle[:at, at]) > _NOTHING_NEW).tolist()
         others = " and ".join(_place(modes[index], index + 1) for index in earlier)
         raise ProblemError(
             f"{_place(modes[at], at + 1)} is linearly dependent on {others}: it adds no new "

@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 
 from .arrays import Floats, frozen, norms
-from .checks import count_of, shaped, within_reach
+from .checks import shaped, within_reach
 from .errors import ProblemError
-from .limits import MOST_POLYGON_POINTS, check_count
 from .text import rough_point_text
 
 _SAME_POINT = 1e-7  # of the polygon's size
@@ -18,11 +17,10 @@ def checked_polygon(value: Any, place: str) -> Floats:
     """Its corners (corners, 2), each once. The last is joined to the first."""
     import shapely
 
-    check_count(count_of(value), MOST_POLYGON_POINTS, place, "points", "Thin them out.")
     points = within_reach(shaped(value, (-1, 2), place, "a list of points, [[x, y], ...]"), place)
     same = _SAME_POINT * np.ptp(points, axis=0).max()
     to_next = norms(np.roll(points, -1, axis=0) - points)
-    corners = points[to_next > same]
+    corners: Floats = points[to_next > same]
     if len(corners) < 3:
         raise ProblemError(
             f"{place} encloses no area, so it is open at {rough_point_text(points[-1])}. "

@@ -22,7 +22,8 @@ from .ground import cell_size_of, ground_structure, outline_of
 from .limits import LARGEST, MOST_ACTIVE_DOFS, MOST_MODES, MOST_SELECTIONS, check_count
 from .modes import Mode, as_written, orthonormalised
 from .properties import Material, Section, Units
-from .regions import Region, Regions, checked_regions
+from .region_input import checked_regions
+from .regions import Region, Regions
 from .rigidity import loose_parts
 from .selection import Active, Support, selected_dofs, spelled_out, warn_of_near_misses
 from .structure import Structure, require_planar
@@ -164,17 +165,14 @@ class Problem:
 
         That is the outline, or else the box around the grid or the frame, less the voids.
         """
-        import shapely
-
         require_planar(self.structure, "A problem's domain")
         if isinstance(self.geometry, Grid):
             bounds = outline_of(self.geometry, self.regions).shape
         elif self.regions.outline is not None:
             bounds = self.regions.outline.shape
         else:
-            bounds = shapely.multipoints(self.structure.nodes).convex_hull
-            box = bounds.envelope
-            bounds = box if box.area > 0 else bounds  # a straight frame's box is a line
+            box = Region(box=[self.structure.nodes.min(axis=0), self.structure.nodes.max(axis=0)])
+            bounds = box.shape.convex_hull  # which is a line for a level or an upright frame
         return bounds - self.regions.void_shape
 
     def replace(self, **changes: Any) -> "Problem":
@@ -268,7 +266,7 @@ class Problem:
             found.append(dofs[~is_taken[dofs]])
             is_taken[dofs] = True
 
-        taken_nodes = is_taken[self.structure.dofs_by_node].any(axis=1)
+        taken_nodes = np.asarray(is_taken[self.structure.dofs_by_node].any(axis=1))
         for number, selection in enumerate(self._selections[table], 1):
             warn_of_near_misses(self.structure, selection, taken_nodes, f"{table} {number}")
         return first_seen(np.concatenate(found))

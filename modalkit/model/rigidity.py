@@ -37,7 +37,7 @@ def _free_motion(element: Element, points: Floats, fixed: Mask) -> str:
     rank = np.count_nonzero(singular_values > 1e-7)
     free = motions[rank:]
 
-    is_held = fixed[:, element.translations].any(axis=0)
+    is_held = np.asarray(fixed[:, element.translations].any(axis=0))
     words = [
         f"slide in {axis}" for axis, held in zip(element.axes, is_held, strict=True) if not held
     ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,7 @@ from .errors import ProblemError, warn
 from .geometry import planar_only
 from .limits import MOST_NODES, check_count
 from .planar_beam import PLANAR_BEAM
-from .regions import checked_circle
+from .region_input import checked_circle
 from .structure import Structure, nearest_node, nodes_at
 from .text import point_form, point_text, shown
 
@@ -97,26 +97,21 @@ class Active(Selection):
     directions: Sequence[str] = _Default(PLANAR_BEAM.axes)
 
 
-_S = TypeVar("_S", Support, Active)
-
-
-def spelled_out(selection: _S, element: Element) -> _S:
+def spelled_out(selection: Support | Active, element: Element) -> Support | Active:
     """The same selection, with what its default directions mean for this element written in."""
     if element is PLANAR_BEAM:
         return selection
-    if isinstance(selection, Support):
-        is_default = isinstance(selection.fix, _Default)
-        return replace(selection, fix=element.directions) if is_default else selection
-    is_default = isinstance(selection.directions, _Default)
-    return replace(selection, directions=element.axes) if is_default else selection
+    if isinstance(selection, Support) and isinstance(selection.fix, _Default):
+        return replace(selection, fix=element.directions)
+    if isinstance(selection, Active) and isinstance(selection.directions, _Default):
+        return replace(selection, directions=element.axes)
+    return selection
 
 
 def selected_dofs(structure: Structure, selection: Support | Active, place: str) -> Ints:
     """DoF numbers, node by node. Points keep their order and a line runs from start to end."""
-    if isinstance(selection, Support):
-        words = spelled_out(selection, structure.element).fix
-    else:
-        words = spelled_out(selection, structure.element).directions
+    selection = spelled_out(selection, structure.element)
+    words = selection.fix if isinstance(selection, Support) else selection.directions
     directions = _direction_numbers(words, structure.element, place)
     nodes = selected_nodes(structure, selection, place)
     return structure.dofs_by_node[nodes][:, directions].ravel()
@@ -129,15 +124,19 @@ def selected_nodes(structure: Structure, selection: Selection, place: str) -> In
     # No coordinates that are typed lie exactly on a circle.
     margin = structure.near_miss if kind == "circle" else structure.tolerance
     nodes = _picked(structure, kind, value, margin)
-    if not len(nodes):
-        point = value[:2] + np.array([value[2], 0]) if kind == "circle" else value[0]
-        nearest = structure.nodes[nearest_node(structure, point)]
-        raise ProblemError(
-            f"{place}: {'rim' if kind == 'circle' else kind} holds no node. "
-            f"The node nearest to {point_text(point)} is at {point_text(nearest)}.",
-            points=[point],
-        )
-    return nodes
+    if len(nodes):
+        return nodes
+    if kind == "circle":
+        x, y, radius = value
+        kind, point = "rim", np.array([x + radius, y])
+    else:
+        point = value[0]
+    nearest = structure.nodes[nearest_node(structure, point)]
+    raise ProblemError(
+        f"{place}: {kind} holds no node. "
+        f"The node nearest to {point_text(point)} is at {point_text(nearest)}.",
+        points=[point],
+    )
 
 
 def warn_of_near_misses(
@@ -197,7 +196,7 @@ def _picked(structure: Structure, kind: str, value: Any, margin: float) -> Ints:
         on_line = np.flatnonzero(distance <= margin)
         return on_line[np.argsort(along[on_line])]
     if kind == "circle":
-        centre, radius = value[:2], value[2]
+        *centre, radius = value
         return np.flatnonzero(np.abs(norms(nodes - centre) - radius) <= margin)
     if kind == "rim":
         return _on_rim(nodes, value, margin)

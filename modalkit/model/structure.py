@@ -248,7 +248,7 @@ def nodes_at(structure: Structure, points: Floats, place: str) -> Ints:
         return np.array([node_at(structure, point, place) for point in points])
     from scipy.spatial import KDTree
 
-    distance, nodes = KDTree(structure.nodes).query(points)
+    distance, nodes = map(np.asarray, KDTree(structure.nodes).query(points))
     missed = distance > structure.tolerance
     if missed.any():
         raise _no_node(structure, points[missed][0], place)
