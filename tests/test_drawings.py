@@ -196,6 +196,7 @@ def test_a_unit_that_cannot_be_converted_gets_a_warning():
 
 def test_a_file_of_nothing_but_entities_has_no_unit():
     data = b"0\nSECTION\n2\nENTITIES\n0\nCIRCLE\n8\n0\n10\n1\n20\n2\n40\n3\n0\nENDSEC\n0\nEOF"
+    data = data.replace(b"\n", b" \r\n")
     assert read_regions("d.dxf", data)[0].edge == {"circle": [1, 2, 3]}
 
 
@@ -368,11 +369,15 @@ def test_an_airfoil_in_any_layout(text):
     [
         (SELIG[:810], "airfoil is open", None),
         (LEDNICER[:-100], "counts 30 upper and 30 lower", 2),
-        (SELIG.replace("0.997069", "0.99x069", 1), "not all points", 2),
+        (SELIG.replace("0.997069", "0.99x069", 1), "no number", 3),
         (SELIG.replace("0.472931", "0.47x931", 1), "no number", 17),
         ("NACA 0012\n", "no list of points", None),
+        ("NaN,0\n9,0\n9,4\n5,5\n0,4", "no number", 1),
+        ("0;0\n9;0\n9;4\n5;5\n#REF!;4", "no number", 5),
+        ("Title\n,0\n9,0\n9,4\n5,5\n0,4", "has no x", 2),
+        ("0,5,0,5\n9,0\n9,4\n5,5\n0,4", "more values", 1),
     ],
-    ids=range(5),
+    ids=range(9),
 )
 def test_a_damaged_airfoil(text, words, line):
     with pytest.raises(mk.ProblemError, match=words) as caught:
@@ -386,7 +391,12 @@ def test_an_airfoil_without_its_chord_gets_a_warning():
 
 
 @pytest.mark.parametrize(
-    "text", ["x [cm];y [cm]\n0;0\n10;0\n10,0;4\n0;4\n0;0", "0,0\n100,0\n100,40\n0,40"]
+    "text",
+    [
+        "x [cm];y [cm]\n0;0\n10;0\n10,0;4\n0;4\n0;0",
+        "0,0\n100,0\n100,40\n0,40",
+        "name,x,y\na,0,0\nb,100,0\nc,100,40\nd,0,40\nTotal,200,80",
+    ],
 )
 def test_a_table_of_points(text):
     assert read_regions("p.csv", text.encode())[0].edge == {"polygon": list(map(list, CORNERS))}

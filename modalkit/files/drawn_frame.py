@@ -97,4 +97,4 @@ def _corners(curve: Curve) -> Floats:
         beams = max(beams, 4)
     wanted = np.linspace(0, turned[-1], beams + 1)[1:-1]
     kept = np.round(np.interp(wanted, turned, np.arange(len(curve)))).astype(np.intp)
-    return curve[np.unique(np.r_[0, kept, len(curve) - 1])]
+    return np.asarray(curve[np.unique(np.r_[0, kept, len(curve) - 1])])

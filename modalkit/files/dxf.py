@@ -127,7 +127,8 @@ def _parsed(document: Document) -> Any:
 
     if document.data.startswith(_BINARY):
         return Drawing.load(binary_tags_loader(document.data))
-    return Drawing.read(io.StringIO(document.text.strip() + "\n"))
+    lines = map(str.rstrip, document.text.strip().split("\n"))
+    return Drawing.read(io.StringIO("\n".join(lines) + "\n"))
 
 
 def _scale(document: Document, drawing: Any, length: str, unit: Any) -> float:

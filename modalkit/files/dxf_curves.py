@@ -131,7 +131,7 @@ def _angles(start: float, sweep: float) -> Floats:
         return np.linspace(start, start + sweep, 9)
     steps = np.arange(np.ceil(low / _STEP + 0.1), np.floor(high / _STEP - 0.1) + 1)
     angles = np.r_[low, steps * _STEP, high]
-    return angles if sweep > 0 else angles[::-1]
+    return np.asarray(angles if sweep > 0 else angles[::-1])
 
 
 def _on_circle(centre: Floats, radius: float, angles: Floats) -> Floats:

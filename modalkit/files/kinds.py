@@ -89,12 +89,12 @@ def kind_of(data: bytes) -> str | None:
     if kind := format_of(data):
         return kind
     text = _ascii(data)
+    if formats := set(_FORMAT.findall(text)):
+        return PART if b"part" in formats else DESIGN  # a part file may hold a design
     if not text.startswith(b"{"):
         if _MODULUS.search(text[:1_000_000]):
             return PROBLEM
         return "toml" if _TOML_TABLE.search(text[:_HEAD]) else None
-    if formats := set(_FORMAT.findall(text)):
-        return PART if b"part" in formats else DESIGN  # a part file may hold a design
     if b'"nbformat"' in text:
         return "notebook"
     return "json" if b":" in text and text.rstrip().endswith(b"}") else None

@@ -99,7 +99,8 @@ def _paired(curves: list[Curve], nodes: Ints, gap: float) -> Ints:
     loose = _loose_ends(nodes)
     if not len(loose):
         return nodes
-    nodes, taken = nodes.copy(), set()
+    nodes = nodes.copy()
+    taken: set[int] = set()
     for first, second in loose[network.near_pairs(network.ends_of(curves)[loose], gap)].tolist():
         is_one_line = first // 2 == second // 2 and len(curves[first // 2]) == 2
         if not is_one_line and not {first, second} & taken:

@@ -1,20 +1,21 @@
 """An outline as a list of points: a CSV file, or an airfoil in the Selig or the Lednicer layout."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
 from ..model.arrays import Floats, norms
 from ..model.errors import ProblemError
 from ..model.limits import MOST_POLYGON_POINTS
-from ..model.text import point_text, printable, shown
+from ..model.text import point_text, printable
 from .headings import AXES, POINT_COLUMNS
-from .records import NUMBER, Record, cells, line_at, records
+from .records import NUMBER, REMARK_LINE, Record, cells, line_at, records
 from .table import TITLE_LINES, NoHeaderError, Table
 from .text import Document
 
-_REMARK = re.compile(r"\s*(#|%|!|//)")
-_NUMERIC_START = re.compile(r'\s*"?[-+−–]?[.,]?\d')
+_WORD = re.compile(r"[^\W\d]{2}|^\s*[^\W\d]")
+_NAME = re.compile(r"(?i)^(?!\s*[-+]?(nan|inf|n/a|#)\b)(\s*[^\W\d]|.*[^\W\d]{2})")
 _NEXT_ELEMENT = 999.0  # MSES puts "999.0 999.0" between a wing and its flap
 
 
@@ -50,44 +51,51 @@ def is_airfoil(points: Floats, document: Document) -> bool:
 
 
 def _with_header(document: Document) -> Document:
-    """The same table with a header in place of the name above it, and with no notes below it."""
+    """The same table with a header in place of the name above it, and with no notes below it.
+
+    A mistyped point at either end stays in, to be refused.
+    """
     lines = records(document, MOST_POLYGON_POINTS + TITLE_LINES + 2)
-    lines = [line for line in lines if not _REMARK.match(line.text)]
-    for first, line in enumerate(lines[:TITLE_LINES]):
-        following = lines[first : first + 3]
-        for separator in ";\t |,":
-            counts = {_numbers_in(each, separator) for each in following}
-            if counts in ({2}, {3}):
-                _check_title(document, lines[:first])
-                last = max(n for n, each in enumerate(lines) if _NUMERIC_START.match(each.text))
-                rows = document.text[line.start : lines[last].start + len(lines[last].text)]
-                header = separator.join(AXES[: counts.pop()])
-                skipped = line_at(document, line.start) - 2
-                return Document(document.name, f"{header}\n{rows}".encode(), skipped)
-    raise document.fault(
-        "holds no list of points. Give at least three rows of x and y, below the line x,y."
+    lines = [line for line in lines if not REMARK_LINE.match(line.text)]
+    layouts = Counter(
+        (separator, len(found))
+        for separator in ";\t |,"
+        for line in lines[: TITLE_LINES + 3]
+        if len(found := _cells(line, separator)) in (2, 3) and all(map(NUMBER.fullmatch, found))
     )
+    if max(layouts.values(), default=0) < 2:
+        raise document.fault(
+            "holds no list of points. Give at least three rows of x and y, below the line x,y."
+        )
+    separator, count = layouts.most_common(1)[0][0]
+    if document.suffix == ".dat" or separator == " ":
+        lines = _without_name(lines)
+    first = next(line for line in lines if _is_row(line, separator, count))
+    last = next(line for line in reversed(lines) if _is_row(line, separator, count))
+    header, rows = separator.join(AXES[:count]), document.text[first.start : last.start] + last.text
+    return Document(document.name, f"{header}\n{rows}".encode(), line_at(document, first.start) - 2)
 
 
-def _numbers_in(line: Record, separator: str) -> int:
-    found = cells(line.text, separator)
-    while found and not found[-1]:
-        found.pop()
-    return len(found) if all(map(NUMBER.fullmatch, found)) else 0
+def _cells(line: Record, separator: str) -> list[str]:
+    return cells(line.text.rstrip(separator + " "), separator)
 
 
-def _check_title(document: Document, title: list[Record]) -> None:
-    """A mistyped point among the first must not pass for the airfoil's name."""
-    for line in title:
-        words = [word for word in re.split(r"[\s;,|]+", line.text) if word]
-        is_domain = len(words) == 4 and all(map(NUMBER.fullmatch, words))  # of MSES
-        has_a_name = re.search(r"[^\W\d]{2}", line.text)
-        if _NUMERIC_START.match(line.text) and len(words) > 1 and not is_domain and not has_a_name:
-            raise document.fault(
-                f"is {shown(line.text.strip())}, and the rows from there on are not all points "
-                "x y. Correct them, or begin the list with the line x,y.",
-                line_at(document, line.start),
-            )
+def _without_name(lines: list[Record]) -> list[Record]:
+    """An airfoil's name may hold numbers. MSES gives the four edges of its domain below it."""
+    words = lines[0].text.split()
+    if _NAME.search(lines[0].text) or (len(words) == 1 and words[0].isalnum()):
+        lines = lines[1:]
+        words = lines[0].text.split()
+        if len(words) == 4 and all(map(NUMBER.fullmatch, words)) and len(lines) > 2:
+            lines = lines[1:]
+    return lines
+
+
+def _is_row(line: Record, separator: str, count: int) -> bool:
+    """Whether a line is a point, or was meant for one."""
+    found = _cells(line, separator)
+    has_a_number = any(map(NUMBER.fullmatch, found))
+    return (has_a_number and len(found) <= count + 1) or not _WORD.search(line.text)
 
 
 def _in_selig_order(points: Floats, table: Table) -> Floats:

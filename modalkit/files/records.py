@@ -10,6 +10,7 @@ from .text import Document
 SEPARATORS = ",;\t| "
 NUMBER = re.compile(r"[+-]?(\d++[.,]?\d*+|[.,]\d++)([eEdD][+-]?\d++)?")
 DASHES = str.maketrans(dict.fromkeys("−–‐‑‒", "-"))
+REMARK_LINE = re.compile(r'\s*"?(#(?!N/A|NV|[A-Z/0]+[!?]|#+[,;\t])|%|//|!)')  # not Excel's #REF!
 LONGEST_LINE = 10_000
 
 _LINE = re.compile(r"^[^\w\n]*+\w.*", re.MULTILINE)  # one that is more than separators

@@ -17,11 +17,11 @@ from . import headings
 from .decimals import check_numbers, check_spilt_commas
 from .headings import Columns, is_label, is_remark
 from .lengths import conversion, millimetres_in
-from .records import NUMBER, SEPARATORS, Record, as_number, cells, line_at, records
+from .records import NUMBER, REMARK_LINE, SEPARATORS, Record, as_number, cells, line_at, records
 from .text import Document
 
 TITLE_LINES = 50
-_REMARK_LINE = re.compile(r'\s*"?(#(?!N/A|NV|[A-Z/0]+[!?]|#+[,;\t])|%|//|!)')  # not Excel's #REF!
+_TOTALS = ("total", "totals", "sum", "summe")
 
 
 class NoHeaderError(ProblemError):
@@ -93,7 +93,7 @@ class Table:
             )
         factors = {unit: self._factor(unit, length, power) for unit in set(units)}
         with np.errstate(over="ignore"):  # the problem refuses infinity
-            return self.numbers(names) * np.array([factors[unit] for unit in units])
+            return np.asarray(self.numbers(names) * [factors[unit] for unit in units])
 
     def fault(self, row: int, words: str) -> ProblemError:
         return self.document.fault(words, line_at(self.document, self._starts[row]))
@@ -111,7 +111,7 @@ class Table:
             raise self.document.fault(f"{words} Correct it.", self._header_line)
         if millimetres := millimetres_in(base):
             return float(conversion(millimetres, base, length, self.document) ** power)
-        if unit and base.lower() != length.lower():
+        if base.lower() not in ("", "c", length.lower()):  # x/c is a share of the chord
             warn(
                 f"{printable(self.document.name)}: {shown(unit)} in the header is no known unit of "
                 "length, so the numbers are taken as they are. Write mm, cm, m or in."
@@ -156,11 +156,13 @@ class Table:
         remarks = []
         for start, text in body:
             row = cells(text, self._separator)
-            if _REMARK_LINE.match(text):
+            if REMARK_LINE.match(text):
                 remarks.append((start, row))
             elif self._rows or not self._read_units(row):
                 self._rows.append(self._without_remark(row) if "#" in text else row)
                 self._starts.append(start)
+        if self._rows and self._rows[-1][0].lower().rstrip(":") in _TOTALS:  # of a spreadsheet
+            del self._rows[-1], self._starts[-1]
         if not self._rows:
             raise self.document.fault("has no rows below its header. Add them.")
         if is_label(self._names[0]) or is_remark(self._names[0]):
