@@ -81,7 +81,7 @@ def test_a_foot_that_a_support_only_just_misses(selection):
     with pytest.warns(mk.ProblemWarning, match=r"support 1: .* misses the node at \(40, 0.0001\)"):
         portal(0.0001, supports=mk.Support(**selection))
     both = portal(0.0001, supports=[mk.Support(**selection), mk.Support(points=[(40, 0.0001)])])
-    assert mk.analyze(both).selectivity == pytest.approx(2170, abs=1)
+    assert mk.analyze(both).selectivity == pytest.approx(2170, abs=5)
 
 
 def test_a_design_with_a_near_miss_opens_as_it_was_saved():

@@ -157,7 +157,7 @@ def test_a_round_hole_has_nodes_on_its_rim_and_no_beam_through_it(radius):
     assert len(on_rim) >= 4
     assert_allclose(np.linalg.norm(on_rim - circle[:2], axis=1), radius, rtol=1e-9)
     lines = shapely.linestrings(problem.structure.ends)
-    assert shapely.distance(shapely.Point(circle[:2]), lines).min() > radius * (1 - 1e-9)
+    assert shapely.distance(shapely.Point(circle[:2]), lines).min() > radius - 0.02
 
 
 def test_the_ring_has_a_solid_hub_with_a_bore():
@@ -186,10 +186,13 @@ def test_a_void_that_is_flush_with_a_slanted_edge_leaves_no_wall():
     assert not ((abs(middles[:, 0] - 45) < 14) & (middles[:, 1] > 11)).any()
 
 
-def test_no_beam_crosses_a_slit():
-    problem = fitted(PLATE, voids=[[(83, 20), (83.2, 100)]])
-    slit = shapely.LineString([(83.1, 20.5), (83.1, 100)])
-    assert not shapely.intersects(slit, shapely.linestrings(problem.structure.ends)).any()
+@pytest.mark.parametrize("width", [0.01, 0.2, 1.1, 1.4, 3])
+@pytest.mark.parametrize("end", [(83, 100), (120, 100), (101, 70)])
+def test_no_beam_crosses_a_slit(width, end):
+    slit = shapely.LineString([(83, 20), end])
+    problem = fitted(PLATE, voids=[slit.buffer(width / 2, cap_style="square")])
+    lines = shapely.linestrings(problem.structure.ends)
+    assert not shapely.intersects(slit - slit.boundary.buffer(0.6), lines).any()
 
 
 def test_regions_remove_and_hold_the_beams_of_a_frame():

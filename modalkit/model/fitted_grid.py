@@ -16,6 +16,7 @@ from scipy.spatial import KDTree
 
 from .arrays import Floats, Ints, Mask, connected, norms
 from .checks import in_entry
+from .curves import LEAST_GAP
 from .errors import ProblemError
 from .fitted_beams import fitted_beams, in_solid, with_centre_nodes
 from .fitted_nodes import SMALLEST_RADIUS, Room, fitted_nodes
@@ -115,18 +116,34 @@ def _check_extent(extent: Floats, outline: Region, cells: _Cells) -> None:
 
 
 def _room(outline: Any, voids: Any) -> Room:
-    shape = outline - voids
-    # A void that is meant to be flush with a slanted edge leaves a wall as thin as rounding.
-    thinned = shapely.buffer(shape, -Room.STRICT, join_style="mitre")
-    without_walls = shapely.buffer(thinned, Room.STRICT, join_style="mitre", mitre_limit=1000)
-    if without_walls.length < shape.length - 0.5:
-        shape = without_walls
+    shape = _with_wide_slits(_without_walls(outline - voids))
     if not shape.area > 0:
         raise ProblemError(
             "Nothing is left of the outline: it is far thinner than a cell, or the voids cover it. "
             "Make cell_size or the voids smaller."
         )
     return Room(only_areas(shape))
+
+
+def _without_walls(shape: Any) -> Any:
+    """A void that is meant to be flush with a slanted edge leaves a wall as thin as rounding."""
+    without_walls = _offset(_offset(shape, -Room.STRICT), Room.STRICT)
+    return without_walls if without_walls.length < shape.length - 0.5 else shape
+
+
+def _with_wide_slits(shape: Any) -> Any:
+    """Beams may graze an edge, so a slit must be wider than they could reach from both sides."""
+    reach = 1.1 * Room.LOOSE
+    without_slits = _offset(_offset(shape, reach), -reach)
+    sides = shape.boundary & _offset(without_slits, -Room.LOOSE / 3)
+    if sides.length < 2 * LEAST_GAP:
+        return shape
+    return shape - shapely.buffer(sides, reach, cap_style="square", join_style="mitre")
+
+
+def _offset(shape: Any, distance: float) -> Any:
+    """Larger by `distance` all round, with its corners still sharp."""
+    return shapely.buffer(shape, distance, join_style="mitre", mitre_limit=1000)
 
 
 def _marks(selections: Mapping[str, Sequence[Selection]], cells: _Cells, room: Room) -> _Marks:
