@@ -195,6 +195,14 @@ def test_no_beam_crosses_a_slit(width, end):
     assert not shapely.intersects(slit - slit.boundary.buffer(0.6), lines).any()
 
 
+def test_nodes_follow_both_sides_of_a_slit_and_of_a_sharp_notch():
+    notch = [(110, 90), (125, 30), (113, 90)]
+    jaw = mk.Active(line=[(83.2, 30), (83.2, 90)])
+    problem = fitted(PLATE, voids=[[(83, 20), (83.2, 100)], notch], active=jaw)
+    assert len(problem.active_nodes) == 7
+    assert KDTree(problem.structure.nodes).query(np.linspace(*notch[:2]))[0].max() < 6
+
+
 def test_regions_remove_and_hold_the_beams_of_a_frame():
     grid = small().structure
     problem = small(

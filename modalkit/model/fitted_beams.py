@@ -14,7 +14,8 @@ from scipy.spatial import KDTree
 from .arrays import Floats, Ints, Mask, norms, pair_keys
 from .curves import TIE
 from .errors import ProblemError
-from .fitted_nodes import FittedNodes, Room, grown
+from .fitted_nodes import FittedNodes
+from .fitted_room import Room, grown
 
 _LONGEST = 2.3 + TIE  # beam
 _FLAT = np.radians(115) + TIE  # a triangle's widest angle

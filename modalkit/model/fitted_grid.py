@@ -16,13 +16,13 @@ from scipy.spatial import KDTree
 
 from .arrays import Floats, Ints, Mask, connected, norms
 from .checks import in_entry
-from .curves import LEAST_GAP
 from .errors import ProblemError
 from .fitted_beams import fitted_beams, in_solid, with_centre_nodes
-from .fitted_nodes import SMALLEST_RADIUS, Room, fitted_nodes
+from .fitted_nodes import SMALLEST_RADIUS, fitted_nodes
+from .fitted_room import Room
 from .limits import MOST_BEAMS, MOST_NAMED_POINTS, MOST_OUTLINE_CELLS, check_count
 from .planar_beam import PLANAR_BEAM
-from .regions import Region, Regions, only_areas, union_of
+from .regions import Region, Regions, union_of
 from .selection import Selection, kind_and_value
 from .text import point_text, rough_point_text
 
@@ -67,7 +67,7 @@ def fitted_grid(
     cells = _Cells(outline.bounds.mean(axis=0), cell_size)
     extent = np.ptp(outline.bounds, axis=0) / cell_size
     _check_extent(extent, outline, cells)
-    room = _room(cells.of_shape(outline.shape), cells.of_shape(regions.void_shape))
+    room = Room(cells.of_shape(outline.shape) - cells.of_shape(regions.void_shape))
     solid = cells.of_shape(union_of(regions.solids))
     marks = _marks(selections, cells, room)
     lines = [union_of(regions.solids).boundary, union_of(regions.bases).boundary, *marks.lines]
@@ -113,37 +113,6 @@ def _check_extent(extent: Floats, outline: Region, cells: _Cells) -> None:
             "Move it nearer.",
             points=[cells.centre],
         )
-
-
-def _room(outline: Any, voids: Any) -> Room:
-    shape = _with_wide_slits(_without_walls(outline - voids))
-    if not shape.area > 0:
-        raise ProblemError(
-            "Nothing is left of the outline: it is far thinner than a cell, or the voids cover it. "
-            "Make cell_size or the voids smaller."
-        )
-    return Room(only_areas(shape))
-
-
-def _without_walls(shape: Any) -> Any:
-    """A void that is meant to be flush with a slanted edge leaves a wall as thin as rounding."""
-    without_walls = _offset(_offset(shape, -Room.STRICT), Room.STRICT)
-    return without_walls if without_walls.length < shape.length - 0.5 else shape
-
-
-def _with_wide_slits(shape: Any) -> Any:
-    """Beams may graze an edge, so a slit must be wider than they could reach from both sides."""
-    reach = 1.1 * Room.LOOSE
-    without_slits = _offset(_offset(shape, reach), -reach)
-    sides = shape.boundary & _offset(without_slits, -Room.LOOSE / 3)
-    if sides.length < 2 * LEAST_GAP:
-        return shape
-    return shape - shapely.buffer(sides, reach, cap_style="square", join_style="mitre")
-
-
-def _offset(shape: Any, distance: float) -> Any:
-    """Larger by `distance` all round, with its corners still sharp."""
-    return shapely.buffer(shape, distance, join_style="mitre", mitre_limit=1000)
 
 
 def _marks(selections: Mapping[str, Sequence[Selection]], cells: _Cells, room: Room) -> _Marks:

@@ -20,21 +20,11 @@ from scipy.spatial import KDTree
 
 from .arrays import Floats, Ints, Mask, connected, norms
 from .curves import LEAST_GAP, TIE, Curve, EdgeNodes, corners_of, follow, pieces_in
+from .fitted_room import Room, grown
 
 SMALLEST_RADIUS = 0.3 - TIE  # of a circle that gets nodes about a cell apart
 _SMALLEST_HOLE = 1.884  # by its perimeter: that of the smallest circle
 _LATTICE_GAP = 0.45 + TIE  # from a node of the lattice to any curve or other node
-
-
-class Room:
-    """The area that beams may use: `strict` allows for rounding, `loose` for a curve's chords."""
-
-    STRICT, LOOSE = 0.002, 0.06 + TIE
-
-    def __init__(self, shape: Any) -> None:
-        self.shape = shape
-        self.strict = grown(shape, self.STRICT)
-        self.loose = grown(shape, self.LOOSE)
 
 
 @dataclass(frozen=True)
@@ -44,13 +34,6 @@ class FittedNodes:
     nodes: Floats
     pinned: int
     chords: Ints
-
-
-def grown(shape: Any, margin: float) -> Any:
-    """A shape that is larger by `margin` all round, made ready for many questions."""
-    larger = shapely.buffer(shape, margin, quad_segs=8)
-    shapely.prepare(larger)
-    return larger
 
 
 def fitted_nodes(room: Room, extent: Floats, named: Floats, lines: Sequence[Any]) -> FittedNodes:
@@ -127,7 +110,7 @@ def _have_space(points: Floats, placed: Floats, room: Room) -> Mask:
 def _see_each_other(first: Floats, second: Floats, room: Room) -> Mask:
     """Nodes on the two sides of a slit do not crowd each other."""
     lines = shapely.linestrings(np.stack([first, second], axis=1))
-    return np.asarray((norms(second - first) < Room.LOOSE) | shapely.covers(room.loose, lines))
+    return np.asarray((norms(second - first) < Room.STRICT) | shapely.covers(room.loose, lines))
 
 
 def _merged(points: Floats, room: Room) -> Floats:
