@@ -1,0 +1,302 @@
+"""From a problem with strokes to a part: in one call, or step by step."""
+
+import dataclasses
+from typing import Any
+
+from ...analysis.processes import core_count
+from ...model.checks import positive, whole
+from ...model.console import for_console
+from ...model.errors import ProblemError
+from ...model.problem import Problem
+from ...synthesis.progress import progress_bar
+from .campaign import QUICK, THOROUGH, Campaign, Round, Rounds
+from .candidates import Candidate
+from .cures import Cure, NoValidPart, find_cure, refusal
+from .jobs import Crew, Job, Sizing
+from .part import FlexurePart
+from .ranking import distinct, shape_merit, shortfall, varied
+from .search.arena import arena_of
+from .search.trials import Trial
+from .shape import Shape
+from .task import mu_note, prepared, rounded
+
+_SHOWN, _SIZED_SHOWN = 12, 8
+_MOST_WORKERS = 8  # a round has too few jobs for more, and each worker takes 100 MB
+_MOST_EFFORT = 100
+_NEAR_TIE = 0.04  # in log(support stiffness)
+_CURED = 3  # shapes for which a cure is sought
+
+
+def design_part(
+    problem: Problem,
+    seed: int = 0,
+    *,
+    effort: float = 1.0,
+    workers: int | None = None,
+    progress: bool = True,
+) -> FlexurePart:
+    """Design a planar part that allows the problem's strokes, and is stiff against all else.
+
+    It searches among layouts of long leaves and braced bodies, and sizes the best for the greatest
+    support stiffness: the least λ_{m+1} along the strokes. The part has λ_m ≤ μ and δ ≥ 0.999,
+    and over every stroke it stays below the strength, neither buckles nor touches, and keeps any
+    tolerance. Ctrl-C ends the search early, with the best part so far.
+
+    Parameters
+    ----------
+    problem : Problem
+        Each mode needs a `stroke`, the material a `strength`, and the section a `width` and a
+        `depth`. A missing `mu` or `max_width` is chosen, and the part's `notes` say so.
+    seed : int
+        One seed gives one part, with any number of workers.
+    effort : float
+        Scales the search. 1 takes about a minute of one core.
+    workers : int, optional
+        The number of processes. By default there is one for each core, up to 8.
+    progress : bool
+        Whether to show a progress bar, and what was chosen.
+
+    Returns
+    -------
+    Part
+        A valid one. `part.fused` is the beam model that its figures come from.
+
+    Raises
+    ------
+    NoValidPart
+        With the demand that is the obstacle, and the stroke, size or μ that would do.
+
+    Examples
+    --------
+    >>> problem = mk.examples.textbook("guide")
+    >>> part = mk.design_part(problem, effort=0.02, workers=1, progress=False)
+    >>> part.support_stiffness > 274  # N/mm, that of a parallelogram with thickened leaves
+    True
+    """
+    designer = PartDesigner(problem, seed, effort=effort, workers=workers)
+    designer.run(progress=progress)
+    return designer.part()
+
+
+class PartDesigner:
+    """The search of `design_part`, which advances when asked and can stop at any time.
+
+    Parameters
+    ----------
+    problem : Problem
+        As for `design_part`.
+    seed : int
+        One seed gives one part, with any number of workers.
+    effort : float
+        Scales the search. 1 takes about a minute of one core.
+    workers : int, optional
+        The number of processes. With 1, each step works in this one.
+
+    Attributes
+    ----------
+    problem : Problem
+        With the μ and the `max_width` that are used.
+    notes : list of str
+        A sentence for each of these that had to be chosen.
+
+    Examples
+    --------
+    >>> designer = mk.PartDesigner(mk.examples.textbook("guide"), effort=0.02, workers=1)
+    >>> while designer.best is None and not designer.done:
+    ...     designer.step()
+    >>> designer.part().shortfalls
+    []
+    """
+
+    def __init__(
+        self, problem: Problem, seed: int = 0, effort: float = 1.0, workers: int | None = None
+    ) -> None:
+        self._seed, self._effort = whole(seed, "seed", 0), positive(effort, "effort")
+        if self._effort > _MOST_EFFORT:
+            raise ProblemError(f"effort is {effort:g}, in minutes. Keep it to {_MOST_EFFORT}.")
+        count = min(core_count(), _MOST_WORKERS) if workers is None else workers
+        self._crew = Crew(whole(count, "workers", 1))
+        self.problem, self.notes = prepared(problem)
+        self._may_choose_mu = problem.mu is None
+        self._campaign = Campaign(self.problem, self._seed)
+        self._waves = [QUICK.scaled(min(1, self._effort**0.5)), THOROUGH.scaled(self._effort)]
+        self._candidates: dict[Shape | Trial, Candidate] = {}
+        self._favourite: Shape | None = None
+        self._cure: Cure | None = None
+        self._spent, self._planned = 0.0, sum(wave.cost for wave in self._waves)
+        self._rounds = self._plan()
+        self._round: Round | None = None
+        self._begin(None)
+
+    @property
+    def done(self) -> bool:
+        return self._round is None
+
+    @property
+    def progress(self) -> float:
+        """The share of the work that is done, from 0 to 1."""
+        if self._round is None:
+            return 1.0
+        share = self._crew.finished / max(len(self._round.jobs), 1)
+        return min((self._spent + share * self._round.cost) / self._planned, 0.99)
+
+    @property
+    def status(self) -> str:
+        """What it is doing and how far it has come, in words."""
+        doing, best = self._round.doing if self._round else "Finished", self.best
+        if best is None:
+            return str(self._refusal()) if self.done else f"{doing}. No part is valid yet."
+        stiffness = f"{best.support_stiffness:.4g} {self.problem.units.stiffness}"
+        return f"{doing}. The best valid part has a support stiffness of {stiffness}."
+
+    @property
+    def candidates(self) -> list[Candidate]:
+        """Up to 12 unlike ones: valid parts from the best down, other parts, then bare layouts."""
+        sources: list[Shape | Trial] = [*self._shapes()[: _SHOWN if self.done else _SIZED_SHOWN]]
+        if not self.done:
+            fresh = [
+                trial for result in self._results() if isinstance(result, list) for trial in result
+            ]
+            sources += varied(fresh or self._campaign.trials, _SHOWN - len(sources), crowding=0.5)
+        self._candidates = {s: c for s, c in self._candidates.items() if c.sized or s in sources}
+        return sorted(map(self._candidate, sources), key=lambda candidate: not candidate.valid)
+
+    @property
+    def best(self) -> Candidate | None:
+        """The best valid candidate so far."""
+        return next((c for c in map(self._candidate, self._shapes()) if c.valid), None)
+
+    def step(self) -> None:
+        """Work for a fraction of a second, or wait that long for the workers."""
+        if self._round is not None and not self._crew.idle:
+            self._crew.step()
+        if self._round is not None and self._crew.idle:
+            self._spent += self._round.cost
+            self._begin(self._crew.results)
+
+    def run(self, *, progress: bool = True) -> None:
+        """Go on to the end, or until Ctrl-C.
+
+        Parameters
+        ----------
+        progress : bool
+            Whether to show a progress bar, and what was chosen.
+        """
+        shown = int(100 * self.progress)
+        with progress_bar(100, shown, "%", progress, "\n".join(self.notes)) as bar:
+            notes = list(self.notes)
+            try:
+                while not self.done:
+                    self.step()
+                    while shown < int(100 * self.progress):
+                        best, shown = self.best, shown + 1
+                        bar.advance(f"best {best.support_stiffness:.4g}" if best else "")
+            except KeyboardInterrupt:
+                bar.remark = "Interrupted: the best part so far is kept."
+            else:
+                bar.remark = "\n".join(note for note in self.notes if note not in notes)
+            finally:
+                self.close()
+
+    def part(self) -> FlexurePart:
+        """The best valid part so far. Without one it raises `NoValidPart`."""
+        while (best := self.best) is not None:
+            if not best.part().shortfalls:  # its own check has the last word
+                return best.part().replace(notes=tuple(self.notes))
+        raise self._refusal()
+
+    def close(self) -> None:
+        """End the workers. The candidates stay, and a later step starts new workers."""
+        self._crew.close()
+
+    def __repr__(self) -> str:
+        return for_console(f"<PartDesigner at {self.progress:.0%}: {self.status}>")
+
+    def _plan(self) -> Rounds[None]:
+        """A quick wave for a first part, a thorough one, and a cure if they find none."""
+        quick, thorough = self._waves
+        yield from self._campaign.wave(quick)
+        if self._may_choose_mu and self.best is None:
+            yield from self._raise_mu()
+        if self.best is None:  # a first part matters more than a better one
+            self._planned += quick.cost
+            yield from self._campaign.wave(quick)
+        yield from self._campaign.wave(thorough)
+        if self._may_choose_mu and self.best is None:
+            yield from self._raise_mu()
+        self._choose()
+        if self.best is None:
+            nearest = sorted(self._shapes(), key=shortfall)[:_CURED]
+            jobs = [Job(find_cure, self.problem, (s,)) for s in nearest if not s.valid]
+            cures = yield Round("Looking for demands that can be met", jobs, 0)
+            self._cure = min(filter(None, cures), key=lambda cure: cure.easing, default=None)
+
+    def _raise_mu(self) -> Rounds[None]:
+        """The μ that was chosen must not be what stands in the way."""
+        nearest = min(self._shapes(), key=shortfall, default=None)
+        if nearest is None or "mu" not in nearest.excess:
+            return
+        mu = rounded(float(arena_of(self.problem).site.mu.max()) * 2 * (1 + nearest.excess["mu"]))
+        self.problem = self.problem.replace(mu=mu)
+        self.notes[-1] = mu_note(self.problem)
+        self._campaign = self._campaign.for_problem(self.problem)
+        self._planned += self._waves[0].cost
+        yield from self._campaign.wave(self._waves[0])
+
+    def _choose(self) -> None:
+        """Of the valid parts that nearly tie, take the one that is stiffest out of its plane."""
+        ties: list[Shape] = []
+        for shape in self._shapes():
+            if not shape.valid or (ties and shape_merit(shape) < shape_merit(ties[0]) - _NEAR_TIE):
+                break
+            if not self._candidate(shape).part().shortfalls:
+                ties.append(shape)
+
+        def in_space(shape: Shape) -> float:
+            return float(
+                self._candidate(shape).part().in_space.eigenvalues[len(self.problem.modes)]
+            )
+
+        self._favourite = max(ties, key=in_space) if len(ties) > 1 else None
+
+    def _begin(self, results: Any) -> None:
+        self._crew.begin([])
+        try:
+            self._round = self._rounds.send(results)
+            self._crew.begin(self._round.jobs)
+        except StopIteration:  # also after a Ctrl-C within the plan, which ends it
+            self._round = None
+            self.close()
+
+    def _results(self) -> list[Any]:
+        return [result for result in self._crew.results if result is not None]
+
+    def _shapes(self) -> list[Shape]:
+        """With those of the round that is under way. Valid ones come first."""
+        shapes = list(self._campaign.shapes)
+        shapes += [result.shape for result in self._results() if isinstance(result, Sizing)]
+        shapes += [result for result in self._results() if isinstance(result, Shape)]
+        shapes.sort(key=lambda s: (s is self._favourite, s.valid, shape_merit(s)), reverse=True)
+        refused = [s for s in shapes if s.valid and not self._candidate(s).valid]
+        return distinct([shape for shape in shapes if shape not in refused]) + refused
+
+    def _candidate(self, source: Shape | Trial) -> Candidate:
+        if source not in self._candidates:
+            own = (
+                dataclasses.replace(source, problem=self.problem)
+                if isinstance(source, Shape)
+                else source
+            )
+            self._candidates[source] = Candidate(arena_of(self.problem), own)
+        return self._candidates[source]
+
+    def _refusal(self) -> NoValidPart:
+        shapes = self._shapes()
+        if not shapes and not self.done:
+            return NoValidPart("It was stopped before any layout was sized. Let it run for longer.")
+        nearest = min(shapes, key=shortfall, default=None)
+        if nearest is not None and (nearest.valid or not self.done):
+            cure = "Try another seed." if self.done else "Let it run for longer."
+            obstacle = self._candidate(nearest).obstacle
+            return NoValidPart(f"No part is valid so far. In the nearest one, {obstacle}. {cure}")
+        return refusal(self.problem, nearest, self._cure)
