@@ -1,0 +1,139 @@
+"""Part files: versioned JSON with all that a part's shape and figures follow from.
+
+A part from `make_part` is its `design` and the `source` that this was finished from. One from
+`design_part` is its `problem` and its sized `members`.
+"""
+
+import dataclasses
+from os import PathLike
+from typing import Any
+
+from ..analysis.design import Design
+from ..model.checks import instance, shaped
+from ..model.errors import ProblemError, reworded, without_warnings
+from ..model.text import printable
+from ..parts.part import Part
+from .design_file import design_content, design_from_content, json_text, versioned_json
+from .problem_file import doubt_letters, problem_from_tables, problem_tables
+from .saving import write_text
+from .text import Document, as_path, read_document
+
+FORMAT, VERSION = "modalkit part", 1
+_OPTIONS = ("fillet", "holes", "min_feature")
+_OF_THE_PROBLEM = ("problem", "structure")
+_PARASITIC_KEPT = 6  # eigenvalues beyond the kinematic ones
+
+
+def save_part(part: Part, path: str | PathLike[str]) -> None:
+    write_text(as_path(path), part_text(part))
+
+
+def load_part(path: str | PathLike[str]) -> Part:
+    """Read a part file. Its shape and its figures are worked out afresh, with no new search.
+
+    Parameters
+    ----------
+    path : str or path
+        A JSON file that ``part.save`` or ``modalkit design`` has written.
+
+    Returns
+    -------
+    Part
+
+    Raises
+    ------
+    ProblemError
+        If the file is damaged, of another kind, or from a newer modalkit.
+
+    Examples
+    --------
+    >>> mk.make_part(mk.examples.by_hand("guide"), holes=4).save("guide.json")
+    >>> mk.load_part("guide.json").holes
+    4.0
+    """
+    return part_from_document(read_document(as_path(path)))
+
+
+def part_text(part: Part) -> str:
+    from ..parts.flexures.part import FlexurePart
+    from .stored_members import members_table
+
+    instance(part, Part, "part", "a Part")
+    content: dict[str, Any] = {"format": FORMAT, "version": VERSION, "figures": _figures(part)}
+    for key in _OPTIONS:
+        content[key] = None if getattr(part, key) is None else float(getattr(part, key))
+    if isinstance(part, FlexurePart):
+        content["notes"] = list(part.notes)
+        content["problem"] = problem_tables(part.problem)
+        content["members"] = members_table(part.layout, part.sizes)
+        return json_text(content)
+
+    design, source = _design_table(part.design), _design_table(part.source)
+    if all(design.get(key) == source.get(key) for key in _OF_THE_PROBLEM):
+        source = {key: value for key, value in source.items() if key not in _OF_THE_PROBLEM}
+    return json_text(content | {"design": design, "source": source})
+
+
+def part_from_document(document: Document) -> Part:
+    document.require_text("a part file", "Open one that modalkit has saved.")
+    part = part_from_text(document.text, document.name)
+    doubt_letters(part.task, document)
+    return part
+
+
+def part_from_text(text: str, name: str) -> Part:
+    content = versioned_json(text, name, FORMAT, VERSION)
+    try:
+        is_designed = "members" in content or "problem" in content
+        part = _designed_part(content) if is_designed else _finished_part(content)
+        return part.replace(**{key: _length(content, key) for key in _OPTIONS})
+    except ProblemError as error:
+        raise reworded(error, f"{printable(name)}: {error}", file=name) from None
+
+
+def _figures(part: Part) -> dict[str, Any]:
+    """For readers of the file. Those that take long to find are left out."""
+    fused = part.fused
+    return {
+        "eigenvalues": fused.eigenvalues[: len(fused.problem.modes) + _PARASITIC_KEPT].tolist(),
+        "selectivity": fused.selectivity,
+        "similarity": fused.similarity,
+    }
+
+
+def _design_table(design: Design) -> dict[str, Any]:
+    content = design_content(design)
+    return {key: content[key] for key in content if key not in ("format", "version", "run")}
+
+
+def _finished_part(content: dict[str, Any]) -> Part:
+    own, source = _entry(content, "design", dict), _entry(content, "source", dict)
+    design = design_from_content(own)
+    if "problem" in source:
+        return Part(design=design, source=design_from_content(source))
+    shared = {key: own[key] for key in _OF_THE_PROBLEM if key in own}
+    with without_warnings():  # they have been given for the design
+        made_from = design_from_content(source | shared)
+    return Part(design=design, source=dataclasses.replace(made_from, problem=design.problem))
+
+
+def _designed_part(content: dict[str, Any]) -> Part:
+    from ..parts.flexures.part import flexure_part
+    from .stored_members import members_from_table
+
+    problem = problem_from_tables(_entry(content, "problem", dict), None)
+    layout, sizes = members_from_table(_entry(content, "members", dict), problem)
+    notes = [instance(note, str, "notes", "text") for note in _entry(content, "notes", list)]
+    return flexure_part(problem, layout, sizes).replace(notes=tuple(notes))
+
+
+def _entry(content: dict[str, Any], key: str, kind: type) -> Any:
+    if key not in content:
+        raise ProblemError(f"{key!r} is missing. Use another copy of the file.")
+    return instance(content[key], kind, key, "a list" if kind is list else "a table of keys")
+
+
+def _length(content: dict[str, Any], key: str) -> float | None:
+    if _entry(content, key, object) is None:
+        return None
+    return float(shaped(content[key], (), key, "a length"))
