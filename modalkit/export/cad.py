@@ -12,15 +12,14 @@ from ..analysis.presence import present
 from ..model.arrays import Floats
 from ..model.checks import instance, shaped
 from ..model.errors import ProblemError, warn
-from ..model.structure import require_planar
+from ..model.problem import Problem
 from ..model.text import printable, rough_point_text
 from ..model.units import length_unit
 from ..parts.outline import offset, rings
 from ..parts.part import Part
 
-_HAIRLINE = (
-    0.025  # mm. A laser's driver cuts lines up to a thousandth of an inch, and engraves more.
-)
+_HAIRLINE = 0.025  # mm: a laser cuts lines of up to a thousandth of an inch, and engraves others
+_FOR_CUTTERS = {".dxf": "A DXF file", ".svg": "An SVG file"}
 _KNOWN_TO_CUTTERS = (1, 25.4)  # millimetres and inches
 _3MF = "http://schemas.microsoft.com/3dmanufacturing"
 _PACKAGE = "http://schemas.openxmlformats.org/package/2006"
@@ -30,30 +29,37 @@ def cad_file(
     part: Part, suffix: str, kerf: float | None = None, millimetres: bool = False
 ) -> bytes:
     """See `Part.export` for the options, which only the files for a cutter use."""
-    instance(millimetres, bool, "millimetres", "True or False")
-    kerf = _checked_kerf(part, kerf)
+    check_options(part.design.problem, suffix, kerf, millimetres)
     if suffix == ".dxf":
-        return _dxf(part, _cutting_line(part, kerf, "A DXF file"), millimetres)
+        return _dxf(part, _cutting_line(part, float(kerf or 0)), millimetres)
     if suffix == ".svg":
-        return _svg(part, _cutting_line(part, kerf, "An SVG file"))
+        return _svg(part, _cutting_line(part, float(kerf or 0)))
     return {".stl": _stl, ".3mf": _3mf, ".csv": _csv}[suffix](part)
 
 
-def _checked_kerf(part: Part, kerf: Any) -> float:
-    width = 0.0 if kerf is None else float(shaped(kerf, (), "kerf", "a length"))
-    problem = part.design.problem
+def check_options(
+    problem: Problem, suffix: str, kerf: float | None = None, millimetres: bool = False
+) -> None:
+    """Refuse what `Part.export` would for a part of this problem, before any search."""
+    instance(millimetres, bool, "millimetres", "True or False")
     most = problem.structure.size / 10
-    if not 0 <= width <= most:
+    if kerf is not None and not 0 <= shaped(kerf, (), "kerf", "a length") <= most:
         raise ProblemError(
             f"kerf must lie between 0 and {most:g} {problem.units.after_length}, a tenth of the "
-            f"structure's size, not {width:g}. Check its unit."
+            f"structure's size, not {kerf:g}. Check its unit."
         )
-    return width
+    suffix = suffix.lower()
+    if suffix in _FOR_CUTTERS and not problem.structure.is_planar:
+        raise ProblemError(
+            f"{_FOR_CUTTERS[suffix]} works in the plane only, and this problem is a space frame. "
+            "Export an .stl or a .3mf file for a printer."
+        )
+    if suffix in (*_FOR_CUTTERS, ".stl", ".3mf"):
+        length_unit(problem.units.length)
 
 
-def _cutting_line(part: Part, kerf: float, what: str) -> Any:
-    """The path of the beam's middle: half a kerf outside the part."""
-    require_planar(part.design.problem.structure, what)
+def _cutting_line(part: Part, kerf: float) -> Any:
+    """The path of the cutter's middle: half a kerf outside the part."""
     if not kerf:
         return part.outline
     line = shapely.orient_polygons(offset(part.outline, kerf / 2))

@@ -21,7 +21,7 @@ from ..synthesis.symmetry import beam_orbits
 from .fusing import cut_at_crossings, problem_of
 from .local_search import LocalSearch, is_grey
 from .merit import Merit
-from .part import Part
+from .part import Part, check_sizes
 from .pruning import pruned, without_idle
 from .trials import Model, Trials
 from .working_set import working_set
@@ -84,7 +84,7 @@ def make_part(
     """
     finisher = Finisher(design, fuse, rounds, seed)
     shape = {"fillet": fillet, "holes": holes, "min_feature": min_feature}
-    Part(design=design, source=design, **shape)  # refuses now, and not after the search
+    check_sizes(design.problem, **shape)
     try:
         with progress_bar(finisher.rounds, 0, "round", progress and not finisher.done) as bar:
             while not finisher.done:

@@ -32,6 +32,22 @@ _LEAST_KEPT = 0.5  # of the design's λ_{m+1}, in a sound part
 _MOST_WELDED = 2  # times as stiff as its figures, in a sound part
 
 
+def check_sizes(
+    problem: Problem,
+    fillet: float | None = None,
+    holes: float | None = None,
+    min_feature: float | None = None,
+) -> None:
+    """Refuse the lengths that a `Part` of this problem would, before any search."""
+    most = problem.structure.size / 4
+    for key, value in {"fillet": fillet, "holes": holes, "min_feature": min_feature}.items():
+        if value is not None and not 0 <= shaped(value, (), key, "a length") <= most:
+            raise ProblemError(
+                f"{key} must lie between 0 and {most:g}, a quarter of the structure's "
+                f"size, not {value:g}. Check its unit."
+            )
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Part:
     """Made by `make_part`, `design_part` and `load_part`.
@@ -66,14 +82,7 @@ class Part:
     min_feature: float | None = None
 
     def __post_init__(self) -> None:
-        most = self.design.problem.structure.size / 4
-        for key in ("fillet", "holes", "min_feature"):
-            value = getattr(self, key)
-            if value is not None and not 0 <= shaped(value, (), key, "a length") <= most:
-                raise ProblemError(
-                    f"{key} must lie between 0 and {most:g}, a quarter of the structure's "
-                    f"size, not {value:g}. Check its unit."
-                )
+        check_sizes(self.design.problem, self.fillet, self.holes, self.min_feature)
 
     def replace(self, **changes: Any) -> "Part":
         """The same beams with another shape. There is no new search.
