@@ -9,20 +9,34 @@ from scipy.optimize import minimize
 
 import modalkit as mk
 from modalkit.analysis.spectrum import complement
-from modalkit.synthesis.objective import measure
+from modalkit.synthesis import responses
+from modalkit.synthesis.motions import Motions
 from modalkit.synthesis.quadratic import solve_step
 from modalkit.synthesis.variables import Variables
 
 
-def measures(problem, x, mu):
-    return measure(mk.analyze(problem, x), complement(problem.desired_modes), mu, 8, 50, 0.3)
+def motions_of(design, mu):
+    return Motions(design, complement(design.problem.desired_modes), mu, power=8)
+
+
+RESPONSES = {  # each gives a response from a design and μ
+    "parasitic": lambda design, mu: responses.parasitic_compliance(motions_of(design, mu)),
+    "misalignment": lambda design, mu: responses.misalignment(motions_of(design, mu), 50, 0.3),
+    "stiffest": lambda design, mu: responses.stiffest_mode(motions_of(design, mu)),
+    "softest": lambda design, mu: responses.softest_mode(motions_of(design, mu)),
+    "volume": lambda design, mu: responses.volume(design, 10),
+    "material": lambda design, mu: responses.material(design, 0.1),
+}
 
 
 def assert_exact_gradients(problem, x, mu, seed):
+    """Central differences along a random direction, for every response."""
     direction = x * np.random.default_rng(seed).normal(size=len(x))
-    up, down = (np.array(measures(problem, x + h * direction, mu).values) for h in (1e-5, -1e-5))
-    slopes = measures(problem, x, mu).rows[:4] @ direction
-    assert_allclose(slopes, (up - down) / 2e-5, rtol=1e-4, atol=1e-6)
+    here, up, down = (mk.analyze(problem, x + h * direction) for h in (0, 1e-5, -1e-5))
+    for name, response in RESPONSES.items():
+        expected = (response(up, mu).value - response(down, mu).value) / 2e-5
+        slope = response(here, mu).gradient @ direction
+        assert slope == pytest.approx(expected, rel=1e-4, abs=1e-6), name
 
 
 @given(st.integers(0, 10**6))
@@ -50,12 +64,15 @@ def test_gradients_where_eigenvalues_repeat(modes, seed):
 def test_the_stand_ins_are_safe_bounds(seed):
     problem = mk.Problem(**random_frame(seed, 12))
     x, m, phi = random_x(problem, seed), problem.pseudo_mobility, problem.desired_modes
-    stiffness, found = dense_condensation(problem, x)[0], measures(problem, x, np.ones(m))
+    stiffness, motions = (
+        dense_condensation(problem, x)[0],
+        motions_of(mk.analyze(problem, x), np.ones(m)),
+    )
     values, c, n = np.linalg.eigvalsh(stiffness), np.linalg.inv(stiffness), null_space(phi.T)
-    assert np.exp(-found.values[0]) <= values[m] * (1 + 1e-9)
-    assert found.largest >= values[m - 1] * (1 - 1e-9)
+    assert np.exp(-responses.parasitic_compliance(motions).value) <= values[m] * (1 + 1e-9)
+    assert np.exp(responses.stiffest_mode(motions).value) >= values[m - 1] * (1 - 1e-9)
     tangents = n.T @ c @ phi @ np.linalg.inv(phi.T @ c @ phi)
-    assert found.values[1] == pytest.approx(0.3 * np.log1p(50 * (tangents**2).sum()), rel=1e-6)
+    assert motions.misalignment == pytest.approx((tangents**2).sum(), rel=1e-6)
 
 
 @given(st.integers(0, 10**6))

@@ -154,6 +154,6 @@ for method in "paper", "gradient":
 
 
 def test_a_large_problems_history_keeps_x_exactly():
-    design = mk.synthesize(small(geometry=mk.Grid((18, 18), 10 / 3)), iterations=30, progress=False)
+    design = mk.synthesize(small(geometry=mk.Grid((18, 18), 10 / 3)), iterations=80, progress=False)
     assert {1e-8, 1} < set(design.x)
     assert_array_equal(design.history[-1].x, design.x)

@@ -14,10 +14,12 @@ from ..analysis.design import Design
 from ..analysis.threads import one_thread
 from ..files.design_file import design_text
 from ..files.problem_file import problem_from_tables
-from ..model.arrays import Floats, norms
 from ..model.errors import without_warnings
 from ..model.problem import Problem
+from ..synthesis.disturbances import Disturbances
+from ..synthesis.settings import may_jump
 from ..synthesis.stepper import Stepper
+from ..synthesis.variables import Variables
 from .ranking import merit
 
 _HOPS = 8  # disturbances in one task of refinement
@@ -77,26 +79,15 @@ def _finish(problem: Problem, settings: dict[str, Any]) -> Design:
 
 
 def _refine(problem: Problem, settings: dict[str, Any], score: Any) -> Design:
-    """Basin hopping: go on from a result only if it is sound and better."""
-    random, x = np.random.default_rng(settings["seed"]), np.array(settings["start"])
-    record = Design(problem, x, settings=settings)
+    """Basin hopping from the start. A method that does not hop by itself runs once for each hop."""
+    if may_jump(settings):
+        return _finish(problem, settings)
+    disturbances = Disturbances(problem, np.random.default_rng(settings["seed"]))
+    variables = Variables(problem, settings["symmetry"], settings["mu"])
     hop = settings | {"iterations": max(settings["iterations"] // _SHORTER, 1)}
+    record = Design(problem, np.array(settings["start"]), settings=settings)
     results = []
     for _ in range(_HOPS):
-        results.append(_finish(problem, hop | {"start": _disturbed(problem, record.x, random)}))
+        results.append(_finish(problem, hop | {"start": disturbances.any_of(record.x, variables)}))
         record = max(record, results[-1], key=score)
     return max(results, key=score)
-
-
-def _disturbed(problem: Problem, x: Floats, random: np.random.Generator) -> Floats:
-    kind, noise = random.integers(4), random.random(len(x))
-    if kind == 0:  # every vanished beam comes back, thin
-        return np.maximum(x, random.uniform(0.01, 0.3)) * (1 - 0.3 * noise)
-    if kind == 1:  # a scattering of beams starts again
-        return np.where(
-            random.random(len(x)) < random.uniform(0.02, 0.2), noise, np.maximum(x, 1e-3)
-        )
-    middles = problem.structure.ends.mean(axis=1)  # a round patch starts again
-    distance = norms(middles - middles[random.integers(len(x))])
-    patch = distance <= np.quantile(distance, random.uniform(0.03, 0.35))
-    return np.where(patch, 0.05 + 0.45 * noise, np.maximum(x, 0.02 * (kind == 3)))

@@ -1,115 +1,170 @@
-"""The gradient method.
+"""The gradient method: a series of short descents, and a last one from the best of them.
 
-    minimise     softness + misalignment                       (see _objective.py)
-    subject to   λ_m ≤ μ,   λ₁ ≥ balance · μ,   Σx ≤ V
+A descent settles on a layout within some dozens of steps, and more steps do not change it. So a
+run spends its steps on many:
 
-Each beam moves by a share of its own x that depends on how one-sided its energies are, and
-that share grows while it keeps its direction, as with moving asymptotes (Svanberg 1987).
-Constraints are elastic at a rising price, so μ is approached as fast as the problem allows.
-Beams that have vanished cannot return by themselves, so the design is shaken now and then.
+    starts   from an even grey, and on slender problems from a search among long beams
+    hops     from the best design so far, disturbed (basin hopping, Wales and Doye 1997)
+    finish   from the best design, with the prices rising until every constraint holds
+
+A descent that stalls or collapses is dropped. A symmetric problem is searched mostly among its
+symmetric designs, which are far fewer and seldom worse.
 """
 
 from collections.abc import Mapping
-from math import log
+from functools import cached_property
+from math import inf, log
 from typing import Any
 
 import numpy as np
 
 from ..analysis.design import Design
-from ..analysis.presence import X_MIN
-from ..analysis.spectrum import complement
 from ..model.arrays import Floats
 from ..model.problem import Problem
-from .objective import MISALIGNMENT, SOFTEST, SOFTNESS, STIFFEST, measure
-from .quadratic import solve_step
+from .descent import Descent, Goal, Record
+from .disturbances import Disturbances
+from .long_beams import LongBeams, LongBeamSearch, is_slender
 from .settings import Targets, between
+from .subspaces import Subspaces
 from .variables import Variables
 
-# Each pair is the value at the first and at the last step. None has a unit.
-_POWER = (8.0, 30.0)  # p
-_ALIGNMENT = (10.0, 3e5)  # a
-_CEILING_PRICE = (0.9, 30.0)  # at 1, a percent of λ_m is worth a percent of λ_{m+1}
-_FLOOR_PRICE = (0.3, 5.0)
-_OFFSET = (0.03, 0.002)  # added to x in step lengths, so that the thinnest beams can still grow
-_SHAKE = (0.2, 0.01)
+_GREY = 0.2  # the x of an even start
+_STARTS_UNTIL = 0.4  # the share of a run in which new starts begin
+_LONG_BEAM_STEPS = 3  # in one step of the run
+_HOP_STAGE = (0.3, 0.6)  # at the beginning and the end of a run
+_PRICE, _PRICE_RISE = 1.0, 1.005  # of λ_m above μ at a descent's first step, and from step to step
+_LOPSIDED = 0.01  # the merit that a design must gain to give up the problem's symmetry
+_FREE_HOPS = 0.1  # the share of hops that may give it up
 
-_ALIGNMENT_WEIGHT = 0.2  # κ: ten percent less misalignment is worth two percent of S at most
-_START = 0.2
-_BOLDNESS, _MEEKEST, _BOLDEST = 0.5, 0.01, 6.0
-_CHANGE = np.array([1.0, 1.2, 0.7])  # of the boldness, after no move, the same way, a reversal
-_ROUND = 50  # steps between shakes
+_FINISH_STEPS = 50
+_FINISH_STAGE = 0.6
+_FINISH_PRICE = (1.2, 30.0)
 _SETTLING = 20  # the last steps, which shrink so that the constraints hold at the end
+_COLLAPSE = log(4)  # a loss of merit from which the finish starts again, with shorter steps
+_WINDOW = {"start": 8, "hop": 4}
 
 
 class GradientMethod:
+    """`activity` is "start", "long beams", "hop" or "finish"."""
+
+    nu_exponent = 8  # ν stays wide until the finish
+
     def __init__(self, problem: Problem, variables: Variables, settings: Mapping[str, Any]) -> None:
-        self._variables, self._others = variables, complement(problem.desired_modes)
+        self._problem = problem
+        self._goal = Goal.of(problem, settings)
+        self._subspaces = Subspaces(problem, variables, settings)
         self._random = np.random.default_rng(settings["seed"])
-        balance = settings["balance"]
-        self._balance = balance and balance + 0.04 * (1 - balance)  # aim just inside
-        self._multipliers = np.array([0.3, 0.0, 0.0])
-        self._begin_round()
+        self._disturbances = Disturbances(problem, self._random)
+
+        symmetric, free = self._subspaces.symmetric, self._subspaces.free
+        self._starts = [("start", free)] if symmetric is not free else []
+        if is_slender(problem):
+            long = ("long beams", symmetric)
+            self._starts = [long, ("long beams", free), *self._starts, long]
+        self._aim: tuple[Any, ...] = ()
+        self.activity = "start"
 
     def start(self) -> Floats:
-        """Thin and nearly even, so that the problem and not the noise picks the layout."""
-        noise = self._random.uniform(0.8, 1.2, len(self._variables.weights))
-        return self._variables.spread(_START * noise)
+        return self._grey(self._subspaces.symmetric)
 
     def step(self, design: Design, targets: Targets) -> Floats:
-        z = self._variables.gather(design.x)
-        self._age += 1
-        if self._age > _ROUND and targets.steps_left > 1.5 * _ROUND and targets.progress < 0.8:
-            self._begin_round()
-            size = min(between(*_SHAKE, targets.progress), targets.nu)
-            return self._variables.spread(shaken(z, size, self._random))
-        return self._variables.spread(self._descend(design, z, targets))
+        aim = (*targets.mu, targets.volume, targets.may_jump)
+        if aim != self._aim:
+            self._take_up(design, targets)
+            self._aim = aim
+        if self.activity == "long beams":
+            return self._search_long_beams(targets)
+        if not self._descent.merits and design.x is not self._descent.start:
+            return self._descent.start  # Ctrl-C came between the jump and its record
+        if self.activity == "finish":
+            return self._finish(design, targets)
 
-    def _begin_round(self) -> None:
-        count = len(self._variables.weights)
-        self._age, self._boldness, self._last = 0, np.full(count, _BOLDNESS), np.zeros(count)
+        x = self._explore(design, targets)
+        if targets.steps_left <= self._finish_steps or self._has_stalled():
+            return self._next_descent(x, targets)
+        return x
 
-    def _descend(self, design: Design, z: Floats, targets: Targets) -> Floats:
-        t, variables = targets.progress, self._variables
-        schedule = between(*_POWER, t), between(*_ALIGNMENT, t), _ALIGNMENT_WEIGHT
-        measures = measure(design, self._others, targets.mu, *schedule)
-        rows = variables.reduce(measures.rows)
-        gradient = rows[SOFTNESS] + rows[MISALIGNMENT]
-        ceiling, floor, volume = self._multipliers
-        share = variables.weights / targets.volume
-        pull = np.abs(rows[MISALIGNMENT]) + volume * share + 1e-30
-        pull += np.array([-1, 0, max(ceiling, 0.3), -floor]) @ rows[:4]
+    def _take_up(self, design: Design, targets: Targets) -> None:
+        """Go on from this design. What was found for other targets no longer counts."""
+        self._subspaces.retarget(targets.mu)
+        variables = self._subspaces.kept_by(design.x)
+        self._best = Record(-inf, design.x, variables)
+        self._finish_steps = min(_FINISH_STEPS, targets.steps_left // 2)
+        self._caution = 1.0
+        self._begin("start" if targets.progress < _STARTS_UNTIL else "hop", design.x, variables)
 
-        # Until λ_m is down at μ, λ₁ is held to λ_m and not to μ.
-        level = measures.largest if measures.largest > 1.02 else 1.0
-        shortfall = log(self._balance * level / measures.least) if self._balance else -1.0
-        rows[1:4] = rows[STIFFEST], rows[SOFTEST] + (level > 1) * rows[STIFFEST], share
-        excess = [log(measures.largest), shortfall, design.volume / targets.volume - 1]
-        floor_price = between(*_FLOOR_PRICE, t) * bool(self._balance)
-        price = [between(*_CEILING_PRICE, t**4), floor_price, 100]
+    def _begin(self, activity: str, x: Floats, variables: Variables) -> Floats:
+        self._descent = Descent(x, variables, self._goal)
+        self.activity = activity
+        return x
 
-        offset, calm = between(*_OFFSET, t), min(1, targets.steps_left / _SETTLING) ** 2
-        scale = z + offset
-        low = np.maximum(np.maximum(-0.7 * calm * (z + 0.1 * offset), -targets.nu), X_MIN - z)
-        high = np.minimum(np.minimum(2 * calm * scale, targets.nu), 1 - z)
-        spread = calm * self._boldness * scale / pull
-        d, self._multipliers = solve_step(
-            gradient,
-            spread,
-            low,
-            high,
-            rows[1:],
-            np.array(excess),
-            np.array(price),
-            self._multipliers,
-        )
-        if (over := excess[2] + share @ d) > 0:  # the volume is kept exactly, as soon as it can be
-            d += (low - d) * (over / max(share @ (d - low), over))
-        self._boldness *= _CHANGE[np.sign(d * self._last).astype(np.intp)]
-        self._boldness = np.minimum(np.maximum(self._boldness, _MEEKEST), _BOLDEST)
-        self._last = d
-        return np.where(d <= X_MIN - z, X_MIN, np.minimum(z + d, 1.0))
+    def _explore(self, design: Design, targets: Targets) -> Floats:
+        age = len(self._descent.merits)
+        if self.activity == "start":
+            stage = min(age / 100, _HOP_STAGE[1])
+        else:
+            stage = between(*_HOP_STAGE, targets.progress)
+        return self._descent.step(design, targets, stage, _PRICE * _PRICE_RISE**age)
 
+    def _has_stalled(self) -> bool:
+        rival = self._best.merit + self._handicap(self._descent.record) - self._handicap(self._best)
+        return self._descent.has_stalled(_WINDOW[self.activity], rival)
 
-def shaken(x: Floats, size: float, random: np.random.Generator) -> Floats:
-    """Each x moves by at most `size` towards a random value that is usually small."""
-    return np.maximum(x + np.clip(random.random(len(x)) ** 6 - x, -size, size), X_MIN)
+    def _handicap(self, record: Record) -> float:
+        return _LOPSIDED if record.variables is self._subspaces.free else 0.0
+
+    def _next_descent(self, latest: Floats, targets: Targets) -> Floats:
+        """Keep the better of two records, and choose where to go on. `latest` is the next x."""
+        found = self._descent.record
+        if not targets.may_jump:
+            self._best = Record(-inf, latest, found.variables)
+        elif found.merit - self._handicap(found) > self._best.merit - self._handicap(self._best):
+            self._best = found
+
+        if targets.steps_left <= 1.2 * self._finish_steps:
+            self._finish_steps = max(targets.steps_left - 1, 1)
+            return self._begin("finish", self._best.x, self._best.variables)
+        if not targets.may_jump:
+            return self._begin("hop", latest, found.variables)
+        if self._starts and targets.progress < _STARTS_UNTIL:
+            return self._next_start()
+        variables = self._best.variables
+        if self._random.random() < _FREE_HOPS:
+            variables = self._subspaces.free
+        x = self._disturbances.any_of(self._best.x, variables)
+        return self._begin("hop", x, variables)
+
+    def _next_start(self) -> Floats:
+        activity, variables = self._starts.pop(0)
+        if activity == "start":
+            return self._begin(activity, self._grey(variables), variables)
+        self._search = LongBeamSearch(self._long_beams, variables, self._random)
+        return self._begin(activity, self._search.x, variables)
+
+    def _grey(self, variables: Variables) -> Floats:
+        """Thin and nearly even, so that the problem and not the noise picks the layout."""
+        noise = self._random.uniform(0.8, 1.2, len(variables.weights))
+        return variables.spread(_GREY * noise)
+
+    def _search_long_beams(self, targets: Targets) -> Floats:
+        for _ in range(_LONG_BEAM_STEPS):
+            self._search.step(targets.mu)
+        if self._search.done or targets.steps_left <= 1.2 * self._finish_steps:
+            return self._begin("start", self._search.x, self._descent.record.variables)
+        return self._search.x
+
+    def _finish(self, design: Design, targets: Targets) -> Floats:
+        done = max(1 - (targets.steps_left - 1) / self._finish_steps, 0)
+        stage = _FINISH_STAGE + (1 - _FINISH_STAGE) * done
+        damping = self._caution * min(1, targets.steps_left / _SETTLING) ** 2
+        descent = self._descent
+        x = descent.step(design, targets, stage, between(*_FINISH_PRICE, done), damping, final=True)
+        collapsed = descent.merits[-1] < descent.record.merit - _COLLAPSE
+        if collapsed and targets.may_jump and self._caution > 0.3:
+            self._caution /= 2
+            return self._begin("finish", descent.record.x, descent.record.variables)
+        return x
+
+    @cached_property
+    def _long_beams(self) -> LongBeams:
+        return LongBeams(self._problem)

@@ -30,7 +30,25 @@ _FIRM = 1e3  # the price on the other rows, which can always be kept or approach
 
 
 def random_start(problem: Problem, seed: int = 0) -> Floats:
-    """x₀, uniform between the bounds."""
+    """x₀, uniform between the bounds.
+
+    Parameters
+    ----------
+    problem : Problem
+        Its solid beams start at 1.
+    seed : int
+        The same seed gives the same x₀.
+
+    Returns
+    -------
+    array (beams,)
+
+    Examples
+    --------
+    >>> x = mk.paper.random_start(mk.examples.rotation_translation(), seed=1)
+    >>> x.shape, round(float(x.mean()), 1)
+    ((796,), 0.5)
+    """
     instance(problem, Problem, "problem", "a Problem")
     x = np.random.default_rng(whole(seed, "seed", 0)).uniform(X_MIN, 1, len(problem.solid_beams))
     return np.where(problem.solid_beams, 1.0, x)
@@ -43,6 +61,25 @@ def undesired_modes(condensed_stiffness: ArrayLike, desired_modes: ArrayLike) ->
 
     Golub (1973): with Z an orthonormal basis of all that K̄Φ̄ is orthogonal to, they are the
     eigenvectors of ZᵀK̄Z, carried back by Z.
+
+    Parameters
+    ----------
+    condensed_stiffness : array (q, q)
+        K̄, in force / length.
+    desired_modes : array (q, m) or (q,)
+        Φ̄, with one mode in each column, at any scale.
+
+    Returns
+    -------
+    array (q, q − m)
+
+    Examples
+    --------
+    Three separate springs, of which the first is meant to move. The third is the softer other:
+
+    >>> undesired = mk.paper.undesired_modes(np.diag([1, 9, 4]), [1, 0, 0])
+    >>> np.abs(undesired[:, 0]).round(6)
+    array([0., 0., 1.])
     """
     desired = orthonormal(desired_modes, "desired_modes")
     q = len(desired)
@@ -70,6 +107,39 @@ def update_design(
 
     Far from a solution no x within ν keeps the first two kinds of row, so they are elastic:
     1% of excess on all m modes costs as much as `price` % of the objective.
+
+    Parameters
+    ----------
+    design : Design
+        The present design.
+    desired : array (DoFs, m)
+        φ: the desired modes, from `design.expand`.
+    undesired : array (DoFs, n)
+        ψ: the softest undesired modes, from `design.expand`.
+    nu : float
+        The move limit ν, up to 1.
+    mu : float or array (m,), optional
+        In force / length. By default it is the problem's.
+    volume_fraction : float, optional
+        V / beams. By default it is the problem's.
+    k_orthogonality : bool
+        False leaves those rows out.
+    price : float
+        Of breaking the elastic rows.
+
+    Returns
+    -------
+    array (beams,)
+
+    Examples
+    --------
+    >>> problem = mk.examples.rotation_translation()
+    >>> design = mk.analyze(problem, mk.paper.random_start(problem))
+    >>> psi = mk.paper.undesired_modes(design.condensed_stiffness, problem.desired_modes)
+    >>> phi, psi = design.expand(problem.desired_modes), design.expand(psi)
+    >>> x = mk.paper.update_design(design, phi, psi, nu=0.01)
+    >>> round(float(np.abs(x - design.x).max()), 6)
+    0.01
     """
     problem = instance(design, Design, "design", "a Design").problem
     structure, m = problem.structure, problem.pseudo_mobility
@@ -81,10 +151,13 @@ def update_design(
     strains = (structure.strain_matrix @ np.column_stack([phi, psi])).T
     if not strains.any(axis=1).all():
         raise ProblemError("One of the modes strains no beam. Give modes from design.expand.")
-    volume = settings["volume_fraction"] * len(design.x)
-    targets = Targets(mu_per_mode(settings["mu"], problem), fraction(nu, "nu"), volume, 0, 0)
-    method = _PaperMethod(problem, Variables(problem), settings)
-    by_beam = strains.reshape(len(strains), design.problem.structure.element.strains, -1)
+    targets = Targets(
+        mu=mu_per_mode(settings["mu"], problem),
+        nu=fraction(nu, "nu"),
+        volume=settings["volume_fraction"] * len(design.x),
+    )
+    method = PaperMethod(problem, Variables(problem), settings)
+    by_beam = strains.reshape(len(strains), structure.element.strains, -1)
     return method.update(design.x, by_beam, targets, positive(price, "price"))
 
 
@@ -93,13 +166,19 @@ def _golub(stiffness: Floats, desired: Floats) -> Floats:
     return np.asarray(allowed @ eigenpairs(allowed.T @ stiffness @ allowed)[1])
 
 
-class _PaperMethod:
+class PaperMethod:
     """Both subproblems in turn, with the solver kept warm from step to step."""
 
+    activity = "start"
+    nu_exponent = 2
+
     def __init__(self, problem: Problem, variables: Variables, settings: Mapping[str, Any]) -> None:
-        self._problem, self._variables, self._seed = problem, variables, settings["seed"]
-        self._stabilizing = max(settings["stabilizing_modes"], 1)
-        self._pairs = np.triu_indices(problem.pseudo_mobility * settings["k_orthogonality"], 1)
+        self._problem = problem
+        self._variables = variables
+        self._seed = settings["seed"]
+        self._undesired_count = max(settings["stabilizing_modes"], 1)
+        coupled = problem.pseudo_mobility if settings["k_orthogonality"] else 0
+        self._pairs = np.triu_indices(coupled, 1)  # i < j
         self._simplex = Simplex()
 
     def start(self) -> Floats:
@@ -107,32 +186,42 @@ class _PaperMethod:
 
     def step(self, design: Design, targets: Targets) -> Floats:
         desired = self._problem.desired_modes
-        undesired = _golub(design.condensed_stiffness, desired)[:, : self._stabilizing]
+        undesired = _golub(design.condensed_stiffness, desired)[:, : self._undesired_count]
         strains = design.condensation.strains(np.concatenate([desired, undesired], axis=1))
         return self.update(design.x, strains, targets, between(*_PRICE, targets.progress))
 
     def update(self, x: Floats, strains: Floats, targets: Targets, price: float) -> Floats:
-        """The programme in the change d = Δx / ν, with every row in units of its own size."""
-        (i, j), m, mu, nu = self._pairs, len(targets.mu), targets.mu, targets.nu
+        """The next x, from the strains (m + n, strains, beams) of φ and ψ.
+
+        The programme is in the change d = Δx / ν, with every row in units of its own size.
+        """
+        mu, nu, m = targets.mu, targets.nu, len(targets.mu)
+        i, j = self._pairs
         energy = np.einsum("ksb,ksb->kb", strains, strains)  # row k times x is uₖᵀK(x)uₖ
-        coupling = np.einsum("ksb,ksb->kb", strains[i], strains[j])
+        coupling = np.einsum("ksb,ksb->kb", strains[i], strains[j])  # … is φᵢᵀK(x)φⱼ
         stiffness = energy @ x
         unit = mu * max(1.0, (stiffness[:m] / mu).max())
-        rows = np.concatenate([
-            energy[m : m + 1] / stiffness[m],  # the objective
-            energy[:m] / unit[:, None],
-            coupling / np.sqrt(unit[i] * unit[j])[:, None],
-            (energy[m] - energy[m + 1 :]) / stiffness[m + 1 :, None],
-            np.full((1, len(x)), 1 / len(x)),
-        ])  # fmt: skip
-        limits = np.concatenate([mu / unit, np.zeros(len(rows) - m - 2), [targets.volume / len(x)]])
+
+        objective = energy[m : m + 1] / stiffness[m]
+        primary = energy[:m] / unit[:, None]
+        orthogonality = coupling / np.sqrt(unit[i] * unit[j])[:, None]
+        stabilizing = (energy[m] - energy[m + 1 :]) / stiffness[m + 1 :, None]
+        volume = np.full((1, len(x)), 1 / len(x))
+        rows = np.concatenate([objective, primary, orthogonality, stabilizing, volume])
+        zeros = np.zeros(len(orthogonality) + len(stabilizing))
+        limits = np.concatenate([mu / unit, zeros, [targets.volume / len(x)]])
+
         ceiling = (limits - rows[1:] @ x) / nu
         floor = np.full(len(ceiling), -np.inf)
-        floor[m : m + len(i)] = ceiling[m : m + len(i)]
-        prices = np.where(np.arange(len(ceiling)) < m + len(i), price / m, _FIRM)
+        equalities = slice(m, m + len(orthogonality))
+        floor[equalities] = ceiling[equalities]
+        prices = np.full(len(ceiling), _FIRM)
+        prices[: equalities.stop] = price / m
 
-        z, rows = self._variables.gather(x), self._variables.reduce(rows)
+        z = self._variables.gather(x)
+        rows = self._variables.reduce(rows)
         low, high = np.maximum(z - nu, X_MIN), np.minimum(z + nu, 1.0)
         down, up = (low - z) / nu, (high - z) / nu
         d = self._simplex.solve(Programme(rows[0], down, up, rows[1:], floor, ceiling, prices))
-        return self._variables.spread(np.where(d <= down, low, np.where(d >= up, high, z + nu * d)))
+        moved = np.where(d <= down, low, np.where(d >= up, high, z + nu * d))  # exact at the bounds
+        return self._variables.spread(moved)

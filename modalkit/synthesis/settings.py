@@ -37,13 +37,23 @@ DEFAULTS: dict[str, dict[str, Any]] = {
 
 @dataclass(frozen=True, slots=True)
 class Targets:
-    """What a method needs to know for one step. `progress` runs from 0 to 1 over the run."""
+    """What a method needs to know for one step.
+
+    `progress` runs from 0 to 1 over the run. While the move limit `nu` is the default, a method
+    `may_jump` to another design in one step.
+    """
 
     mu: Floats
     nu: float
     volume: float
-    progress: float
-    steps_left: int
+    progress: float = 0.0
+    steps_left: int = 1
+    may_jump: bool = False
+
+
+def may_jump(settings: Mapping[str, Any]) -> bool:
+    """Whether a run tries other starts and hops by itself. The user's own ν forbids it."""
+    return bool(settings["method"] == "gradient" and settings["nu"] == DEFAULTS["gradient"]["nu"])
 
 
 def between(first: float, last: float, progress: float) -> float:
@@ -56,8 +66,11 @@ def resolve(problem: Problem, given: Mapping[str, Any]) -> dict[str, Any]:
     instance(problem, Problem, "problem", "a Problem")
     chosen = checked(problem, {key: value for key, value in given.items() if value is not None})
     method = chosen.setdefault("method", "gradient")
-    for key in sorted(chosen.keys() & DEFAULTS["paper"].keys() - DEFAULTS[method].keys()):
-        raise ProblemError(f"{key} belongs to the paper's method. Add method='paper', or drop it.")
+    foreign = (chosen.keys() & DEFAULTS["paper"].keys()) - DEFAULTS[method].keys()
+    if foreign:
+        raise ProblemError(
+            f"{min(foreign)} belongs to the paper's method. Add method='paper', or drop it."
+        )
     mu = chosen.get("mu", problem.mu)
     if mu is None:
         mu = sensible_mu(problem)[1]

@@ -19,6 +19,7 @@ _TOLERANCE = 1e-9
 _MEMORY = 4  # programmes whose multipliers go into the prediction
 _OPTIONS: dict[str, bool | int | float | str] = {
     "output_flag": False,
+    "threads": 1,  # by default it starts a thread for every other core, in each worker of a study
     "presolve": "off",
     "solver": "simplex",
     "simplex_strategy": 1,  # dual
@@ -28,6 +29,12 @@ _OPTIONS: dict[str, bool | int | float | str] = {
     "primal_feasibility_tolerance": _TOLERANCE,
     "small_matrix_value": 1e-12,
 }
+# An old basis can be close to singular for new rows. Each of these is then tried from scratch.
+_RESCUES: list[dict[str, bool | int | float | str]] = [
+    {"simplex_scale_strategy": 2},
+    {"dual_feasibility_tolerance": 1e-7, "primal_feasibility_tolerance": 1e-7},
+    {"simplex_strategy": 4},  # primal
+]
 _BASIC, _UPPER = 1, 2  # HiGHS's codes; 0 is the lower bound
 _STATUS = np.array([highspy.HighsBasisStatus(code) for code in range(3)], dtype=object)
 
@@ -48,8 +55,8 @@ class Simplex:
 
     def __init__(self) -> None:
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        for option, value in _OPTIONS.items():
-            self._highs.setOptionValue(option, value)
+        self._options = dict(_OPTIONS)
+        self._set(self._options)
         self._past = np.empty((_MEMORY, 0))  # multipliers, newest first
         self._basic: Mask = np.empty(0, bool)  # columns, slacks above, slacks below, rows
 
@@ -93,8 +100,7 @@ class Simplex:
         basis.col_status, basis.row_status = status[: -len(busy)], status[-len(busy) :]
         basis.alien = False
         highs.setBasis(basis)
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if not self._run():
             self._solve_cold()
         solution = highs.getSolution()
         basic = highs.getBasicVariables()[1]  # type: ignore[attr-defined]
@@ -105,15 +111,32 @@ class Simplex:
         multipliers[busy] = solution.row_dual
         return -multipliers
 
+    def _set(self, options: dict[str, bool | int | float | str]) -> None:
+        for option, value in options.items():
+            self._highs.setOptionValue(option, value)
+
+    def _run(self) -> bool:
+        """Whether HiGHS has found the optimum."""
+        if self._highs.run() == highspy.HighsStatus.kError and self._options["threads"]:
+            self._options["threads"] = 0  # the user's program has started its threads: share them
+            self._set({"threads": 0})
+            self._highs.run()
+        return bool(self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+
     def _solve_cold(self) -> None:
-        """The old basis can be close to singular for the new rows. Start again, with scaling."""
-        highs = self._highs
-        highs.clearSolver()
-        highs.setOptionValue("simplex_scale_strategy", 2)
-        highs.run()
-        highs.setOptionValue("simplex_scale_strategy", 0)
-        if not highs.getSolution().value_valid:
-            raise RuntimeError(f"HiGHS failed: {highs.modelStatusToString(highs.getModelStatus())}")
+        for options in _RESCUES:
+            self._highs.clearSolver()
+            self._set(options)
+            solved = self._run()
+            if solved:
+                break
+        self._set(self._options)
+        if not solved:
+            status = self._highs.modelStatusToString(self._highs.getModelStatus())
+            raise RuntimeError(
+                f"HiGHS found no optimum of this step's linear programme ({status}). Try another "
+                "seed or a smaller nu."
+            )
 
     def _pass_model(self, lp: Programme, d: Floats, working: Ints, busy: Ints) -> None:
         """The working columns, then a slack above and a slack below each row."""

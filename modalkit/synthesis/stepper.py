@@ -1,7 +1,7 @@
 """The one loop under scripts, studies and panels."""
 
 import copy
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,8 +17,9 @@ from ..model.errors import warn
 from ..model.problem import Problem, mu_per_mode
 from .gradient import GradientMethod
 from .mu import doubt_on
+from .paper import PaperMethod
 from .progress import progress_bar
-from .settings import DEFAULTS, Targets, between, checked, chosen_mu_note, resolve
+from .settings import DEFAULTS, Targets, between, checked, chosen_mu_note, may_jump, resolve
 from .variables import Variables
 
 _RESUME = 0.5  # where the schedules take up a design that has already formed
@@ -31,40 +32,79 @@ _ENDINGS = {
 
 
 class Method(Protocol):
+    """A way from one x to the next. A shrinking ν follows progress to the power `nu_exponent`."""
+
+    activity: str
+    nu_exponent: int
+
     def start(self) -> Floats: ...
     def step(self, design: Design, targets: Targets) -> Floats: ...
 
 
+class _Schedule(NamedTuple):
+    """Progress rises evenly from `first_progress` at `first_step` to 1 at the last of `total`."""
+
+    total: int
+    first_step: int = 0
+    first_progress: float = 0.0
+
+    def progress(self, step: int) -> float:
+        elapsed = (step - self.first_step) / max(self.total - self.first_step - 1, 1)
+        return min(self.first_progress + (1 - self.first_progress) * elapsed, 1.0)
+
+
+class _Plan(NamedTuple):
+    """What a step was taken under, so that a run can go back to it."""
+
+    schedule: _Schedule
+    mu: Any
+    volume_fraction: float
+
+
 class Stepper:
-    """An optimisation that advances when asked. It takes the settings of `synthesize`.
+    """An optimisation that advances when asked.
 
     `mu`, `nu` and `volume_fraction` may be set between steps. A new μ or volume late in a run
     lengthens it, so that half of the `iterations` remain for meeting the new target.
+
+    Parameters
+    ----------
+    problem : Problem
+        What to design.
+    **settings
+        Those of `synthesize`, but for `progress`.
+
+    Examples
+    --------
+    Take a few steps, ask for softer desired modes, and go on to the end:
+
+    >>> stepper = mk.Stepper(mk.examples.rotation_translation(), iterations=120)
+    >>> [stepper.step().iteration for _ in range(3)]
+    [1, 2, 3]
+    >>> stepper.mu = 2000
+    >>> design = stepper.run(progress=False)
+    >>> design.sound, bool(design.primary_stiffness[-1] <= 2002)
+    (True, True)
     """
 
     def __init__(self, problem: Problem, **settings: Any) -> None:
-        self._problem, self._settings = problem, resolve(problem, settings)
+        self._problem = problem
+        self._settings = resolve(problem, settings)
         self._mu = mu_per_mode(self.mu, problem)
-        self._variables = variables = Variables(problem, self._settings["symmetry"], self.mu)
+        self._variables = Variables(problem, self._settings["symmetry"], self.mu)
         self._note = chosen_mu_note(problem, settings.get("mu"))
         if doubt := doubt_on(self.mu, problem):
             warn(doubt)
-        self._kind: Any = GradientMethod
-        if self._settings["method"] == "paper":
-            from .paper import _PaperMethod
+        self._method = self._new_method()
 
-            self._kind = _PaperMethod
-        self._method: Method = self._kind(problem, variables, self._settings)
         start = self._settings["start"]
         x = self._method.start() if start is None else np.array(start)
-        self._current = Design(
-            problem, frozen(variables.spread(np.maximum(variables.gather(x), X_MIN)))
-        )
-        self._start = self._current
+        z = np.maximum(self._variables.gather(x), X_MIN)
+        self._current = Design(problem, frozen(self._variables.spread(z)))
+        self._first_x = self._current.x
+        self._schedule = _Schedule(self._settings["iterations"], 0, 0 if start is None else _RESUME)
         self._steps: list[Step] = []
-        self._clocks: list[tuple[tuple[int, float], int, Any, float]] = []  # before each step
-        self._total: int = self._settings["iterations"]
-        self._origin = (0, 0.0 if start is None else _RESUME)  # a step, and the progress there
+        self._plans: list[_Plan] = []  # one for each step
         self._stopped: str | None = None
 
     @property
@@ -79,6 +119,7 @@ class Stepper:
 
     @property
     def volume_fraction(self) -> float:
+        """The limit on Σx / beams."""
         return float(self._settings["volume_fraction"])
 
     @volume_fraction.setter
@@ -89,7 +130,9 @@ class Stepper:
     def nu(self) -> Any:
         """The next step's move limit. Set a number, (first, last), or None for the default."""
         nu = self._settings["nu"]
-        return between(nu[0], nu[1], self._progress**2) if isinstance(nu, tuple) else nu
+        if not isinstance(nu, tuple):
+            return nu
+        return between(nu[0], nu[1], self._progress**self._method.nu_exponent)
 
     @nu.setter
     def nu(self, value: ArrayLike | None) -> None:
@@ -104,19 +147,30 @@ class Stepper:
     @property
     def iterations(self) -> int:
         """The number of steps after which the run ends."""
-        return self._total
+        return self._schedule.total
+
+    @property
+    def activity(self) -> str:
+        """What the next step is part of: "start", "long beams", "hop" or "finish".
+
+        The gradient method descends from several starts, hops from the best design to others
+        near it, and finishes the best of all. The paper's method has one start and nothing else.
+        """
+        return self._method.activity
 
     @property
     def stop_reason(self) -> str | None:
         """None while the run is under way, then "iterations", "converged" or "interrupted"."""
-        return "iterations" if self.iteration >= self._total else self._stopped
+        return "iterations" if self.iteration >= self.iterations else self._stopped
 
     @property
     def done(self) -> bool:
+        """Whether the run has reached its end. An interrupted one has not."""
         return self.stop_reason in ("iterations", "converged")
 
     @property
     def history(self) -> History:
+        """The record of each step so far."""
         return History(self._steps)
 
     @property
@@ -138,13 +192,20 @@ class Stepper:
 
     def step(self) -> Step:
         """Take one step, even past the end, and return its record."""
-        before, volume = self._current, self.volume_fraction * len(self._current.x)
+        before = self._current
         targets = Targets(
-            self._mu, self.nu, volume, self._progress, max(self._total - self.iteration, 1)
+            mu=self._mu,
+            nu=self.nu,
+            volume=self.volume_fraction * len(before.x),
+            progress=self._progress,
+            steps_left=max(self.iterations - self.iteration, 1),
+            may_jump=may_jump(self._settings),
         )
-        clock = self._origin, self._total, self.mu, self.volume_fraction
+        plan = _Plan(self._schedule, self.mu, self.volume_fraction)
         with one_thread():
             after = Design(self._problem, frozen(self._method.step(before, targets)))
+            move = np.abs(after.x - before.x).max()
+            jumped = targets.may_jump and move > targets.nu + 1e-9
             step = Step(
                 iteration=self.iteration + 1,
                 eigenvalues=after.eigenvalues,
@@ -152,50 +213,66 @@ class Stepper:
                 similarity=after.similarity,
                 volume=after.volume,
                 mu=targets.mu,
-                nu=targets.nu,
-                volume_limit=volume,
+                nu=1.0 if jumped else targets.nu,
+                volume_limit=targets.volume,
                 _x=PackedX(after.x),
             )
         self._current, self._stopped = after, None  # Ctrl-C is not noticed between these lines
         self._steps += [step]
-        self._clocks += [clock]
-        at_rest = (
-            self._settings["method"] == "paper"
-            and np.abs(after.x - before.x).max() < 1e-6 * targets.nu
-        )
+        self._plans += [plan]
+        at_rest = self._settings["method"] == "paper" and move < 1e-6 * targets.nu
         if at_rest and self.design.feasible:
             self._stopped = "converged"
         return step
 
     def design_at(self, iteration: int) -> Design:
-        """The design after that many steps, judged by the targets that it had then."""
+        """An earlier design, judged by the targets that it had then.
+
+        Parameters
+        ----------
+        iteration : int
+            The number of steps that led to it, from 0 to `iteration`.
+        """
         if whole(iteration, "iteration", 0, self.iteration) == self.iteration:
             return self.design
         x = self._steps[iteration - 1].x if iteration else None
-        *_, mu, volume_fraction = self._clocks[max(iteration - 1, 0)]
+        plan = self._plans[max(iteration - 1, 0)]
         return Design(
             self._problem,
-            self._start.x if x is None else x,
+            self._first_x if x is None else x,
             history=History(self._steps[:iteration]),
-            settings=self._settings | {"mu": mu, "volume_fraction": volume_fraction},
+            settings=self._settings | {"mu": plan.mu, "volume_fraction": plan.volume_fraction},
         )
 
     def rewind(self, iteration: int) -> None:
-        """Forget the steps after `iteration`, and go on from there with the present targets."""
+        """Forget the later steps, and go on from an earlier design with the present targets.
+
+        Parameters
+        ----------
+        iteration : int
+            The number of steps to keep.
+        """
         earlier = self.design_at(iteration)
         if iteration == self.iteration:
             return
-        self._origin, self._total, *targets = self._clocks[iteration]
-        del self._steps[iteration:], self._clocks[iteration:]
+        plan = self._plans[iteration]
+        del self._steps[iteration:], self._plans[iteration:]
+        self._schedule = plan.schedule
         self._current, self._stopped = Design(self._problem, earlier.x), None
-        self._method = self._kind(self._problem, self._variables, self._settings)
-        if targets != [self.mu, self.volume_fraction]:
+        self._method = self._new_method()
+        if (plan.mu, plan.volume_fraction) != (self.mu, self.volume_fraction):
             self._make_room()
 
     def run(self, *, progress: bool = True) -> Design:
-        """Step to the end. Ctrl-C stops early and returns what there is; `run` then goes on."""
+        """Step to the end. Ctrl-C stops early and returns what there is; `run` then goes on.
+
+        Parameters
+        ----------
+        progress : bool
+            Whether to show a progress bar, and to say so if the result is not sound.
+        """
         try:
-            showing = progress_bar(self._total, self.iteration, "step", progress, self._note)
+            showing = progress_bar(self.iterations, self.iteration, "step", progress, self._note)
             with showing as bar, one_thread():
                 while not self.done:
                     step = self.step()
@@ -210,15 +287,16 @@ class Stepper:
         return self.design
 
     def __repr__(self) -> str:
-        return (
-            f"<Stepper: {self._settings['method']} method, step {self.iteration} of {self._total}>"
-        )
+        method = self._settings["method"]
+        return f"<Stepper: {method} method, step {self.iteration} of {self.iterations}>"
 
     @property
     def _progress(self) -> float:
-        step, progress = self._origin
-        elapsed = (self.iteration - step) / max(self._total - step - 1, 1)
-        return min(progress + (1 - progress) * elapsed, 1.0)
+        return self._schedule.progress(self.iteration)
+
+    def _new_method(self) -> Method:
+        kind = PaperMethod if self._settings["method"] == "paper" else GradientMethod
+        return kind(self._problem, self._variables, self._settings)
 
     def _retarget(self, key: str, value: Any) -> None:
         new = checked(self._problem, {key: value})
@@ -227,8 +305,11 @@ class Stepper:
             self._make_room()
 
     def _make_room(self) -> None:
-        self._origin, self._stopped = (self.iteration, min(self._progress, _RESUME)), None
-        self._total = max(self._total, self.iteration + (self._settings["iterations"] + 1) // 2)
+        """Leave at least half a run for a new target."""
+        half = (self._settings["iterations"] + 1) // 2
+        total = max(self.iterations, self.iteration + half)
+        self._schedule = _Schedule(total, self.iteration, min(self._progress, _RESUME))
+        self._stopped = None
 
 
 def synthesize(
@@ -250,17 +331,50 @@ def synthesize(
 ) -> Design:
     """Find a design. The same seed gives the same one, and Ctrl-C returns the latest.
 
-    method             "gradient", or "paper" for the sequence of linear programmes
-    mu                 limit on the primary stiffnesses, one or one per mode (the problem's)
-    volume_fraction    limit on Σx / beams (the problem's)
-    nu                 move limit: a number, or (first, last) for one that shrinks
-    iterations         more steps give a better design (400, or 1500 for "paper")
-    start              a design or an x to go on from, in place of a random one
-    symmetry           "left-right", "top-bottom" or "both"
-    balance            least λ₁ / λ_m of a sound design (0.8); "gradient" enforces it
-    min_similarity     least δ of a sound design (0.998)
-    stabilizing_modes  "paper" only: n, the undesired modes in the programme (20; 0 for none)
-    k_orthogonality    "paper" only: False leaves those constraints out
+    Parameters
+    ----------
+    problem : Problem
+        The beams, supports, active DoFs and desired modes.
+    method : "gradient" or "paper"
+        "paper" is the paper's sequence of linear programmes.
+    seed : int
+        Of the random start, and of all later random choices.
+    mu : float or array (m,), optional
+        The limit on the primary stiffnesses, in force / length: one, or one per mode. By default
+        it is the problem's, or else one that suits the structure.
+    nu : float or (float, float), optional
+        The move limit on each x, or its first and last value. With a limit of your own, the
+        gradient method stays with one start, and never jumps to another design.
+    volume_fraction : float, optional
+        The limit on Σx / beams. By default it is the problem's, or else 0.6.
+    iterations : int, optional
+        The number of steps: 400, or 1500 for "paper". More give a better design.
+    start : Design, float or array (beams,), optional
+        A design or an x to go on from, in place of a random one.
+    symmetry : str, optional
+        "auto" imposes every symmetry that the whole problem has. Or name one: "left-right",
+        "top-bottom", "front-back" (in space), "both", "half-turn" or "quarter-turn".
+    balance : float, optional
+        The least λ₁ / λ_m of a sound design, 0.8 by default. Only "gradient" enforces it.
+    min_similarity : float, optional
+        The least δ of a sound design, 0.998 by default.
+    stabilizing_modes : int, optional
+        For "paper": n, the number of undesired modes in the programme. 20 by default; 0 for none.
+    k_orthogonality : bool, optional
+        For "paper": False leaves the constraints φᵢᵀKφⱼ = 0 out.
+    progress : bool
+        Whether to show a progress bar, and to say so if the result is not sound.
+
+    Returns
+    -------
+    Design
+        With its `history`. Look at `sound` before you trust its figures.
+
+    Examples
+    --------
+    >>> design = mk.synthesize(mk.examples.rotation_translation(), iterations=120, progress=False)
+    >>> design.sound, design.stiffness_ratio > 27  # the paper's best
+    (True, True)
     """
     settings = {key: value for key, value in locals().items() if key != "progress"}
     return Stepper(**settings).run(progress=progress)

@@ -4,7 +4,7 @@ A symmetry is a map p ↦ c + R (p − c) about the middle c of the structure. R
 axes, which covers the mirrors along and between the axes, and the half and quarter turns.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import permutations, product
 
@@ -30,27 +30,37 @@ class Symmetry:
     centre: Floats
     beams: Ints
 
+    @property
+    def is_turn(self) -> bool:
+        return bool(np.linalg.det(self.matrix) > 0)
+
 
 def find_symmetries(problem: Problem, mu: ArrayLike | None = None) -> list[Symmetry]:
     """Every map but the identity that turns the whole problem into itself.
 
-    It must keep the beams and their stiffness, the solids, the supports, the active DoFs, and the
-    span of the desired modes. Modes may only mix if their `mu` (by default the problem's) is equal.
+    It must keep the supports, the active DoFs, the span of the desired modes, the solids, and the
+    beams with their stiffness. Modes may only mix if their `mu` (or else the problem's) is equal.
     """
     structure = problem.structure
     mu = problem.mu if mu is None else mu
     limits = mu_per_mode(1.0 if mu is None else mu, problem)
+    places = _places(structure)
     found = []
     for matrix in _swaps_and_reversals(structure.element.dimensions):
-        nodes = _node_images(structure, matrix)
-        beams = _beam_images(structure, nodes)
-        if (beams < 0).any() or (problem.solid_beams[beams] != problem.solid_beams).any():
+        nodes = _node_images(places, matrix)
+        if (nodes < 0).any():
             continue
         dofs, signs = _dof_images(structure, nodes, matrix)
-        if (
+        if not (
             np.isin(dofs[problem.fixed_dofs], problem.fixed_dofs).all()
             and np.isin(dofs[problem.active_dofs], problem.active_dofs).all()
             and _keeps_modes(problem, limits, dofs, signs)
+        ):
+            continue
+        beams = _beam_images(structure, nodes)
+        if (
+            (beams >= 0).all()
+            and np.array_equal(problem.solid_beams[beams], problem.solid_beams)
             and _keeps_stiffness(structure, beams, dofs, signs)
         ):
             found.append(Symmetry(matrix, _centre(structure), beams))
@@ -67,7 +77,12 @@ def beam_orbits(problem: Problem, symmetry: str | None, mu: ArrayLike | None = N
         images = [found.beams for found in find_symmetries(problem, mu)]
     else:
         images = [_required_images(structure, matrix) for matrix in _named(structure, symmetry)]
-    orbits = np.arange(len(structure.beams))
+    return orbits_of(images, len(structure.beams))
+
+
+def orbits_of(images: Iterable[Ints], count: int) -> Ints:
+    """The same for `count` beams, from their images under each map of a group."""
+    orbits = np.arange(count)
     for image in images:
         orbits = np.minimum(orbits, orbits[image])
     return orbits
@@ -95,7 +110,7 @@ def _named(structure: Structure, symmetry: str | None) -> list[Floats]:
 
 
 def _required_images(structure: Structure, matrix: Floats) -> Ints:
-    beams = _beam_images(structure, _node_images(structure, matrix))
+    beams = _beam_images(structure, _node_images(_places(structure), matrix))
     if (beams < 0).any():
         ends = structure.ends[np.argmin(beams)]
         kind = "mirror" if np.linalg.det(matrix) < 0 else "turned"
@@ -120,23 +135,33 @@ def _centre(structure: Structure) -> Floats:
     return np.asarray(structure.nodes.min(axis=0) + structure.nodes.max(axis=0)) / 2
 
 
-def _node_images(structure: Structure, matrix: Floats) -> Ints:
-    """The node that each node lands on, or −1."""
-    from scipy.spatial import KDTree  # slow to import, and most runs never ask
+def _places(structure: Structure) -> Ints:
+    """Each node's coordinates about the centre, as signed ranks among all such distances.
 
+    Distances within the tolerance share a rank, so images can be compared exactly.
+    """
     arms = structure.nodes - _centre(structure)
-    reach = 4 * structure.tolerance
-    distance, nearest = KDTree(arms).query(arms @ matrix.T, distance_upper_bound=reach)
-    return np.where(np.isfinite(distance), nearest, -1)
+    distances = np.sort(np.append(np.abs(arms), 0))
+    steps = distances[1:][np.diff(distances) > 4 * structure.tolerance]
+    ranks = np.searchsorted(steps, np.abs(arms), side="right")
+    return np.where(arms < 0, -ranks, ranks)
+
+
+def _node_images(places: Ints, matrix: Floats) -> Ints:
+    """The node that each node lands on, or −1."""
+    digits = (2 * np.abs(places).max() + 1) ** np.arange(len(matrix))
+    return _looked_up(places @ matrix.T.astype(np.intp) @ digits, places @ digits)
 
 
 def _beam_images(structure: Structure, nodes: Ints) -> Ints:
     """The beam that each beam lands on, or −1."""
+    digits = np.array([len(nodes), 1])
+    images = np.sort(nodes[structure.beams], axis=1)
+    return _looked_up(images @ digits, np.sort(structure.beams, axis=1) @ digits)
 
-    def keys(pairs: Ints) -> Ints:
-        return np.asarray(pairs.min(axis=1) * len(nodes) + pairs.max(axis=1))
 
-    known, wanted = keys(structure.beams), keys(nodes[structure.beams])
+def _looked_up(wanted: Ints, known: Ints) -> Ints:
+    """Where each wanted number stands among the known ones, or −1."""
     order = np.argsort(known)
     nearest = order[np.searchsorted(known, wanted, sorter=order) % len(known)]
     return np.where(known[nearest] == wanted, nearest, -1)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..model.arrays import Floats
+from ..model.arrays import Floats, Ints
 from ..model.errors import ProblemError
 from ..model.problem import Problem
 from .symmetry import beam_orbits
@@ -13,20 +13,29 @@ from .symmetry import beam_orbits
 class Variables:
     """The free variables z, with x = spread(z).
 
-    `weights` counts the beams behind each z, and `held` the solid ones.
+    `weights` counts the beams behind each z, and `held` the solid ones. Beams share a z if
+    `symmetry` and `mu`, the settings of a run, tie them together, or if their `orbits` are equal.
     """
 
     def __init__(
-        self, problem: Problem, symmetry: str | None = None, mu: ArrayLike | None = None
+        self,
+        problem: Problem,
+        symmetry: str | None = None,
+        mu: ArrayLike | None = None,
+        *,
+        orbits: Ints | None = None,
     ) -> None:
-        orbits = beam_orbits(problem, symmetry, mu)
+        if orbits is None:
+            orbits = beam_orbits(problem, symmetry, mu)
+        self.orbits = orbits
         solid = np.isin(orbits, orbits[problem.solid_beams])
         if solid.all():
             raise ProblemError(
                 "Every beam is solid, so nothing can be designed. Shrink the solids."
             )
         free = np.flatnonzero(~solid)
-        _, variable, sizes = np.unique(orbits[free], return_inverse=True, return_counts=True)
+        _, first, variable, sizes = np.unique_all(orbits[free])
+        self._first = free[first]
         self.weights: Floats = sizes.astype(float)
         self.held = len(orbits) - len(free)
         self._one_each = len(sizes) == len(orbits)
@@ -43,6 +52,10 @@ class Variables:
     def gather(self, x: Floats) -> Floats:
         """The z nearest to x."""
         return x if self._one_each else np.asarray(self._sums @ x) / self.weights
+
+    def pick(self, x: Floats) -> Floats:
+        """The z that each orbit's first beam has."""
+        return x if self._one_each else x[self._first]
 
     def reduce(self, rows: Floats) -> Floats:
         """Derivatives by x (..., beams) as derivatives by z."""
