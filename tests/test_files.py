@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import modalkit as mk
-from modalkit.files.any_file import load_either, load_upload
+from modalkit.files.any_file import load_any, load_upload
 from modalkit.files.problem_file import problem_tables
 
 EXAMPLE = (ROOT / "modalkit/examples/rotation_translation.toml").read_text(encoding="utf-8")
@@ -119,11 +119,24 @@ def test_an_upload_of_another_kind(name, data, words):
     assert caught.value.file == name
 
 
-def test_either_kind_is_read_once(monkeypatch):
+def test_any_kind_is_read_once(monkeypatch):
     opened, real = [], Path.open
     monkeypatch.setattr(Path, "open", lambda *given: opened.append(given[0]) or real(*given))
-    assert isinstance(load_either(DATA / "design_v1.json"), mk.Design)
+    assert isinstance(load_any(DATA / "design_v1.json"), mk.Design)
     assert opened == [DATA / "design_v1.json"]
+
+
+def test_each_kind_opens_as_what_it_is_whatever_its_name():
+    design = mk.examples.by_hand("guide")
+    for thing in (design.problem, design, mk.make_part(design, rounds=0, progress=False)):
+        Path("saved").unlink(missing_ok=True)
+        thing.save("saved")
+        for name in ("a.json", "a.toml", "a (1).json.txt"):
+            assert type(load_upload({name: Path("saved").read_bytes()})) is type(thing)
+        assert type(load_any(Path("saved"))) is type(thing)
+    for load in (mk.load_problem, mk.load_design):
+        with pytest.raises(mk.ProblemError, match=r"[Oo]pen it as a part"):
+            load("saved")
 
 
 @pytest.mark.parametrize(
