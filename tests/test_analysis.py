@@ -7,6 +7,7 @@ from cases import (
     cantilever,
     dense_condensation,
     dense_stiffness,
+    parallelogram,
     random_frame,
     random_x,
     small,
@@ -177,3 +178,38 @@ def test_separate_parts_that_are_each_held():
     design, (condensed, expansion) = mk.analyze(problem, x), dense_condensation(problem, x)
     assert_allclose(design.condensed_stiffness, condensed, atol=1e-9 * condensed.max())
     assert_allclose(design.expand(np.eye(6)), expansion, atol=1e-8)
+
+
+def test_a_passive_force_on_a_long_chain_survives_rounding():
+    moved = mk.analyze(cantilever(2000)).deform({(50, 0): (0, 6)})
+    assert moved.at((50, 0))[1] == pytest.approx(6 * 50**3 / 3e6, rel=1e-8)
+
+
+def test_designs_with_and_without_loose_nodes_may_follow_each_other():
+    nodes = [(0, 0), (100, 0), (100, 50), (150, 50)]
+    problem = cantilever().replace(geometry=mk.Frame(nodes, [(0, 1), (1, 2), (2, 3)]))
+    for x in ([1, 0, 1], [1, 1, 1], [1, 0, 0], [1, 1, 1]):
+        assert_allclose(mk.analyze(problem, x).eigenvalues, [3, 4e4], rtol=1e-9)
+
+
+def test_x_scales_a_beams_energy_and_not_its_stress():
+    problem = cantilever().replace(section=mk.Section(width=2, depth=7.5))  # EI = 1e6
+    moved = mk.analyze(problem, 0.25).displace([0, 1])
+    assert moved.strain_energy == pytest.approx([0.25 * 3 / 2])
+    assert moved.stress == pytest.approx([3 * 2e5 * 1 / 100**2])
+
+
+def test_a_beam_that_has_vanished_has_no_stress():
+    nodes = [(0, 0), (100, 0), (100, 10)]
+    problem = cantilever().replace(
+        geometry=mk.Frame(nodes, [(0, 1), (2, 1)]), supports=mk.Support(points=nodes[::2])
+    )
+    stress = mk.analyze(problem, [1, 1e-8]).displace([0, 1]).stress
+    assert stress[0] > 0
+    assert stress[1] == 0
+
+
+def test_the_load_cases_stay_within_the_strength():
+    design = mk.analyze(parallelogram(material=mk.Material(210000, strength=100)))
+    stresses = [design.deform(f).stress.max() for f in mk.course.load_cases(design).values()]
+    assert 90 < max(stresses) <= 100
