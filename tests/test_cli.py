@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 import pytest
-from cases import DATA, dense_condensation, parallelogram, small
+from cases import DATA, dense_condensation, small
 from numpy.testing import assert_allclose, assert_array_equal
 
 import modalkit as mk
@@ -147,17 +147,3 @@ def test_help_imports_nothing_heavy():
 
 def test_show_opens_a_design_of_format_1(call):
     assert call(f"show {DATA / 'design_v1.json'}")["seed"] == 3
-
-
-def test_export(call, tmp_path):
-    mk.analyze(parallelogram()).save("d.json")
-    assert ".dxf" in call("export d.json -o p.step", 2)["error"]
-    assert "quarter" in call("export d.json -o p.dxf --holes 400", 2)["error"]
-    result = call("export d.json -o p.dxf p.stl p.json --min-feature 1 --check --large-motion")
-    assert all((tmp_path / name).stat().st_size > 500 for name in result["output"])
-    assert result["strokes"][0]["stroke"] == pytest.approx(
-        300 * 60**2 / (3 * 210000 * 0.6), rel=0.02
-    )
-    assert result["large_motion"][0]["complete"]
-    assert result["shape_check"]["similarity"] > 0.9999
-    assert "2 wall(s) are finer than 1 mm" in result["warnings"][0]

@@ -16,7 +16,7 @@ _EXIT_CODES = """exit codes:
     0  done
     1  a fault of modalkit or the machine, such as a run of a study that failed
     2  a mistake in the command or in a file
-    3  done and saved, but no design is sound
+    3  done and saved, but no design or part is sound
   130  interrupted; what there was is saved"""
 _PROBLEM = "a problem file, a design file, or an example such as rotation_translation"
 
@@ -86,30 +86,30 @@ def _parser() -> argparse.ArgumentParser:
     add("--workers", type=int, help="local processes (one for each core)")
     add("--scheduler", metavar="ADDRESS", help="of a Dask cluster to run on")
 
-    add = command("show", "print the figures of a design, a study or a problem")
-    add("file", help="a design file, a study's folder or a problem file")
+    add = command("show", "print the figures of a design, a part, a study or a problem")
+    add("file", help="a design, part or problem file, or a study's folder")
     _ranking_option(add)
     _output_options(add, "a picture (.png, .svg, .pdf), or a design's page to pull on (.html)")
 
-    add = command("export", "finish a design to whole beams, and write the part's files")
-    add("design", help="a design file")
-    add(
-        "-o",
-        "--output",
-        nargs="+",
-        required=True,
-        metavar="FILE",
-        help=".dxf, .svg, .stl, .3mf, .csv, .png or .pdf; .json keeps the finished design",
+    add = command(
+        "design",
+        "go from a problem's strokes to a flat part, and save it",
+        "Ctrl-C saves the best part so far.",
     )
-    add("--force", action="store_true", help="replace files that exist")
+    add("problem", help="a problem file with strokes, or an example such as guide")
+    _part_options(add, False, "the part file (by default a new one named after the problem)")
+    add("--mu", type=float, nargs="+", help="the limit on the primary stiffnesses, or one per mode")
+    add("--effort", type=float, default=1.0, help="about the minutes of one core (%(default)g)")
+    add("--workers", type=int, help="local processes (one for each core)")
+
+    add = command("export", "finish a design to whole beams, and write the part's files")
+    add("design", help="a design file, or a part file")
+    _part_options(add, True, "the finished design, or the part that was given")
     add("--fillet", type=float, metavar="RADIUS", help="of inner corners")
-    add("--holes", type=float, metavar="DIAMETER", help="of mounting holes in the base")
-    add("--min-feature", type=float, metavar="SIZE", help="warn of finer walls and gaps")
     add("--rounds", type=int, help="more give a better part")
-    add("--seed", type=int, default=0, help="of the search (%(default)s)")
-    add("--check", action="store_true", help="analyse the outline in plane stress")
-    add("--large-motion", action="store_true", help="follow each mode to its usable stroke")
-    add("--quiet", action="store_true", help="show no progress")
+
+    add = command("handout", "write copies of the lessons for students, without the answers")
+    add("folder", nargs="?", default="handout", help="for the copies (%(default)s)")
     return parser
 
 
@@ -132,6 +132,28 @@ def _run_options(add: Any, several: str | None) -> None:
     add("--symmetry", help="auto, or one such as left-right, top-bottom or both")
     add("--balance", type=float, help="the least ratio of the primary stiffnesses (0.8)")
     add("--min-similarity", type=float, metavar="DELTA", help="of a sound design (0.998)")
+    add("--quiet", action="store_true", help="show no progress")
+
+
+def _part_options(add: Any, needs_output: bool, json_holds: str) -> None:
+    add(
+        "-o",
+        "--output",
+        nargs="+",
+        required=needs_output,
+        default=[],
+        metavar="FILE",
+        help=f".dxf, .svg, .stl, .3mf, .csv, .png or .pdf; .json holds {json_holds}",
+    )
+    add("--datasheet", metavar="FILE", help="one page on the part, as .pdf or .png")
+    add("--force", action="store_true", help="replace files that exist")
+    add("--kerf", type=float, metavar="WIDTH", help="that a cutter burns away, for DXF and SVG")
+    add("--millimetres", action="store_true", help="write DXF in mm, whatever the problem's unit")
+    add("--holes", type=float, metavar="DIAMETER", help="of mounting holes in the base")
+    add("--min-feature", type=float, metavar="SIZE", help="warn of finer walls and gaps")
+    add("--seed", type=int, default=0, help="of the search (%(default)s)")
+    add("--check", action="store_true", help="analyse the outline in plane stress")
+    add("--large-motion", action="store_true", help="follow each mode to its stroke")
     add("--quiet", action="store_true", help="show no progress")
 
 

@@ -14,15 +14,19 @@ from ..files.saving import write_text
 from ..files.text import as_path, read_text
 from ..model.checks import choice
 from ..model.errors import ProblemError, warn
+from ..model.problem import Problem
+from ..parts.part import Part
 from ..studies.folder import holds_copy_of, load_study
+from ..studies.study import Study
 from ..studies.sweep import Sweep
 from ..studies.workers import Workers
 from ..synthesis.mu import doubt_on
 from ..synthesis.stepper import synthesize
 from .exit_codes import DONE, FAULT, INTERRUPTED, NOT_SOUND
-from .inputs import opened, problem_in
+from .inputs import one_or_list, opened, problem_in
 from .outputs import design_output, free_name, named_output, save_design
-from .reports import Report, design_report, problem_report, report_on, study_report
+from .part_reports import part_report
+from .reports import Report, design_report, problem_report, study_report
 
 _SETTINGS = ("method", "seed", "iterations", "symmetry", "balance", "min_similarity")
 
@@ -52,7 +56,7 @@ def run(options: Namespace) -> tuple[int, Report]:
     output = design_output(options)
     design = synthesize(
         problem,
-        mu=_one_or_list(options.mu),
+        mu=one_or_list(options.mu),
         volume_fraction=options.volume_fraction,
         start=options.start and load_design(options.start),
         progress=not options.quiet,
@@ -98,7 +102,7 @@ def sweep(options: Namespace) -> tuple[int, Report]:
 def show(options: Namespace) -> tuple[int, Report]:
     path = as_path(options.file)
     thing = load_study(path, rank_by=options.rank_by) if path.is_dir() else opened(options.file)
-    data, lines = report_on(thing)
+    data, lines = _report_on(thing)
     if not options.output:
         return DONE, (data, lines)
     output = named_output(options.output, options.force)
@@ -106,13 +110,17 @@ def show(options: Namespace) -> tuple[int, Report]:
     return DONE, (data | {"output": str(output)}, [*lines, f"saved: {output}"])
 
 
+def _report_on(thing: Problem | Design | Part | Study) -> Report:
+    if isinstance(thing, Problem):
+        return problem_report(thing)
+    if isinstance(thing, Part):
+        return part_report(thing)
+    return design_report(thing) if isinstance(thing, Design) else study_report(thing)
+
+
 def _settings(options: Namespace) -> dict[str, Any]:
-    given = {key: getattr(options, key) for key in _SETTINGS} | {"nu": _one_or_list(options.nu)}
+    given = {key: getattr(options, key) for key in _SETTINGS} | {"nu": one_or_list(options.nu)}
     return {key: value for key, value in given.items() if value is not None}
-
-
-def _one_or_list(values: list[float] | None) -> Any:
-    return values[0] if values and len(values) == 1 else values
 
 
 def _saved(design: Design, file: Path, report: Report) -> Report:

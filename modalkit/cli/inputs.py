@@ -1,19 +1,28 @@
-"""What a name on the command line stands for: a file, or else a packaged example."""
+"""What an argument stands for. A name is a file, or else a packaged example."""
+
+from typing import Any
 
 from .. import examples
 from ..analysis.design import Design
-from ..files.any_file import load_either
+from ..files.any_file import load_any
 from ..files.text import as_path
 from ..model.problem import Problem
+from ..parts.part import Part
 
 
-def opened(name: str) -> Problem | Design:
+def opened(name: str) -> Problem | Design | Part:
     path = as_path(name)
     if name in examples.CATALOGUE and not path.is_file():
         path = examples.CATALOGUE[name].path
-    return load_either(path)
+    return load_any(path)
 
 
 def problem_in(name: str) -> Problem:
     thing = opened(name)
+    if isinstance(thing, Part):
+        return thing.task
     return thing.problem if isinstance(thing, Design) else thing
+
+
+def one_or_list(values: list[float] | None) -> Any:
+    return values[0] if values and len(values) == 1 else values

@@ -14,6 +14,7 @@ from ..model.errors import ProblemError, ProblemWarning
 from ..model.text import printable
 from . import commands, part_commands
 from .exit_codes import FAULT, INTERRUPTED, MISTAKE
+from .handout import handout
 from .reports import Report
 
 _ACTIONS = {
@@ -23,6 +24,8 @@ _ACTIONS = {
     "sweep": commands.sweep,
     "show": commands.show,
     "export": part_commands.export,
+    "design": part_commands.design,
+    "handout": handout,
 }
 
 

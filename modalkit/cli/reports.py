@@ -1,25 +1,16 @@
-"""What the command line says of a problem, a design, a part or a study: as data, and as lines."""
+"""What the command line says of a problem, a design or a study: as data, and as lines."""
 
 from typing import Any
 
 from ..analysis.design import Design
-from ..analysis.large_motion import LargeMotion
 from ..analysis.soundness import similarity_text
 from ..model.problem import Problem
-from ..parts.part import Part
-from ..parts.shape_check import ShapeCheck
 from ..studies.study import Run, Study
 from ..synthesis.mu import sensible_mu
 from ..synthesis.settings import resolve
 
 Report = tuple[dict[str, Any], list[str]]
 _LISTED = 10  # runs of a study, in words
-
-
-def report_on(thing: Problem | Design | Study) -> Report:
-    if isinstance(thing, Problem):
-        return problem_report(thing)
-    return design_report(thing) if isinstance(thing, Design) else study_report(thing)
 
 
 def problem_report(problem: Problem) -> Report:
@@ -40,7 +31,7 @@ def problem_report(problem: Problem) -> Report:
         problem.name,
         f"{data['beams']} beams, {data['dofs']} DoFs, {data['active_dofs']} active",
         f"modes: {', '.join(problem.mode_names)}",
-        f"mu: {_numbers(data['mu'])} {problem.units.stiffness}"
+        f"mu: {numbers(data['mu'])} {problem.units.stiffness}"
         f"{' (chosen)' * (problem.mu is None)}; {least:g} to {most:g} makes sense",
         f"volume fraction: {data['volume_fraction']:g}",
     ]
@@ -65,43 +56,15 @@ def design_report(design: Design) -> Report:
     unit = problem.units.stiffness
     return data, [
         problem.name,
-        _ratio_line(design),
+        ratio_line(design),
         f"selectivity S: {design.selectivity:.4g}",
         f"similarity: {similarity_text(design.similarity)}",
-        f"kinematic: {_numbers(design.eigenvalues[:m])} {unit}"
-        + ("" if design.mu is None else f", for mu = {_numbers(design.mu)}"),
-        f"parasitic: {_numbers(design.eigenvalues[m : m + 3])} {unit}",
+        f"kinematic: {numbers(design.eigenvalues[:m])} {unit}"
+        + ("" if design.mu is None else f", for mu = {numbers(design.mu)}"),
+        f"parasitic: {numbers(design.eigenvalues[m : m + 3])} {unit}",
         f"volume fraction: {design.volume_fraction:.3g}",
         "sound" if design.sound else f"not sound: {'; '.join(design.shortfalls)}",
     ]
-
-
-def part_report(part: Part, check: ShapeCheck | None, motions: list[LargeMotion]) -> Report:
-    problem, (data, lines) = part.design.problem, design_report(part.fused)
-    strokes = part.strokes if problem.material.strength else []
-    data = {key: data[key] for key in ("name", "selectivity", "similarity", "eigenvalues")}
-    data |= {
-        "sound": not part.shortfalls,
-        "beams": int(part.design.volume),
-        "design_selectivity": part.source.selectivity,
-        "bounds": part.outline.bounds,
-        "depth": part.depth,
-        "strokes": [vars(stroke) for stroke in strokes],
-        "large_motion": [
-            {key: getattr(motion, key) for key in ("mode", "complete", "buckling", "contact")}
-            for motion in motions
-        ],
-        "shape_check": check
-        and {key: getattr(check, key) for key in ("selectivity", "similarity")},
-    }
-    lines[-2:] = [f"{data['beams']} beams; the design had S = {part.source.selectivity:.4g}"]
-    lines += [
-        f"{s.mode}: usable to ±{s.stroke:.3g} {problem.units.after_length}, "
-        f"limited by beam {s.beam}"
-        for s in strokes
-    ]
-    table = repr(check).split("\n")[: problem.pseudo_mobility + 4] if check else []
-    return data, [*lines, *(motion.status for motion in motions), *table]
 
 
 def study_report(study: Study) -> Report:
@@ -117,7 +80,7 @@ def study_report(study: Study) -> Report:
     heading = f"{'mu':>12} {'volume':>7} {'seed':>11} {ratio:>12} {'S':>9}  similarity"
     lines = [repr(study)[1:-1], heading]
     lines += [
-        f"{_numbers(run.mu):>12} {run.volume_fraction:7g} {run.seed:11} "
+        f"{numbers(run.mu):>12} {run.volume_fraction:7g} {run.seed:11} "
         f"{run.stiffness_ratio:12.4g} {run.selectivity:9.4g}  "
         f"{similarity_text(run.similarity)}{'' if run.sound else '  not sound'}"
         for run in ranking[:_LISTED]
@@ -133,12 +96,12 @@ def _run(run: Run) -> dict[str, Any]:
     return {key: getattr(run, key) for key in keys} | figures | {"file": run.path and str(run.path)}
 
 
-def _ratio_line(design: Design) -> str:
+def ratio_line(design: Design) -> str:
     if design.stiffness_ratio is None:
         return ""
     return f"lambda_{design.problem.pseudo_mobility + 1} / mu: {design.stiffness_ratio:.4g}"
 
 
-def _numbers(values: Any) -> str:
+def numbers(values: Any) -> str:
     listed = [values] if isinstance(values, float) else values
     return ", ".join(f"{value:.6g}" for value in listed)
