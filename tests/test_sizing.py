@@ -50,7 +50,8 @@ def test_every_gradient_matches_finite_differences(problem, members):
                 size = np.abs(rows.gradients @ step).sum()
                 assert change == pytest.approx(slope, abs=2e-3 * size + 1e-12), rows.demand
             seen |= {rows.demand} if rows.gradients.any() else set()
-    assert seen >= {"support", "mu", "similarity", "stress", "contact", "room", "length", "waste"}
+    assert seen >= {"support", "mu", "similarity", "stress", "contact", "length", "waste"}
+    assert "room" in seen or not problem.voids
 
 
 def test_plain_leaves_follow_the_closed_forms_of_a_parallelogram():
@@ -68,7 +69,7 @@ def test_plain_leaves_follow_the_closed_forms_of_a_parallelogram():
         24 * bending / length**3, rel=0.005
     )
     assert moved.u[demands.assembly.active][3] == pytest.approx(-0.6 * 5**2 / length, rel=0.01)
-    stress = np.abs(moved.beams.edge_stresses())[:, :16].reshape(4, 2, 8).max(axis=(0, 2)).mean()
+    stress = np.abs(moved.beams.edge_stresses())[:, :20].reshape(4, 2, 10).max(axis=(0, 2)).mean()
     assert stress == pytest.approx(3 * 3500 * 0.8 * 5 / length**2, rel=0.02)
     axial = 1 / (length / (3500 * 8) + 5**2 * length / (700 * bending))
     lift = np.tile([0, 1], 3)

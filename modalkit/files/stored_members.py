@@ -82,7 +82,7 @@ def _check_sizes(problem: Problem, layout: Layout, sizes: Sizes) -> None:
     lengths = np.append([*of_leaves, sizes.hubs[layout.members[leaves]]], sizes.widths)
     if lengths.min() < 1e-7 * size or lengths.max() > 10 * size:
         raise _damaged("a size is not above zero, or is far beyond the problem's")
-    if (member_lengths(layout) - (sizes.stubs + sizes.necks).sum(axis=1)).min() < 1e-7 * size:
+    if (member_lengths(layout) - ~layout.bodies * sizes.taken).min() < 1e-7 * size:
         raise _damaged("a member is too short for its necks")
     nodes = problem.structure.nodes
     if np.abs(layout.nodes - nodes.mean(axis=0)).max() > 10 * size:

@@ -19,7 +19,7 @@ from .sizes import Sizes
 
 
 def beam_model(problem: Problem, layout: Layout, sizes: Sizes) -> Design:
-    """One beam for each body, and five for each leaf. The joints keep their numbers."""
+    """One beam for each body, and seven for each leaf. The joints keep their numbers."""
     mesh, structure = Mesh(layout), problem.structure
     geometry = mesh.geometry(layout.nodes, sizes)
 

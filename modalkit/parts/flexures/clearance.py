@@ -14,15 +14,14 @@ from ...model.arrays import Floats, Ints, Mask
 from .layout import Layout
 from .mesh import BODY, LEAF, STUB, Geometry, Mesh
 from .rows import Rows
-from .site import Site, as_complex, nearest_on_lines
-from .sizes import GAP, SHOULDER
+from .site import GAP, SHOULDER, Site, as_complex, nearest_on_lines
 
 _LEFT_IN_MOTION = 0.5  # of the gap at rest
 _BODIES_APART = 0.8  # of the greatest width, between their centre lines
 _ROWS_PER_PAIR = 4  # of members
-# For each element of a leaf, which ends are watched, and which lie at a neck's root.
-_WATCHED = np.array([[1, 1], [1, 1], [0, 0], [1, 1], [0, 1], [0, 1], [0, 1], [1, 1]], bool)
-_ROOTS = np.array([[0, 0], [1, 0], [0, 0], [0, 0], [0, 0], [0, 0], [0, 1], [0, 0]], bool)
+# For the start and the end of each element of a leaf: is it watched, and is it a neck's root?
+_WATCHED = np.array([[1, 1, 0, 0, 1, 0, 0, 0, 0, 1], [1, 1, 0, 0, 1, 1, 1, 1, 1, 1]], bool).T
+_ROOTS = np.array([[0, 1, 0, 0, 0, 0, 0, 0, 0, 0], [0, 0, 0, 0, 0, 0, 0, 0, 1, 0]], bool).T
 
 
 class Clearance:

@@ -12,7 +12,7 @@ from .clearance import Clearance, has_crossing
 from .layout import Layout
 from .mesh import Geometry, Mesh
 from .path import Assembly, NoEquilibriumError, State
-from .room import Room
+from .room import Room, length_rows
 from .rows import Rows
 from .site import site_of
 from .sizes import Sizes, member_lengths
@@ -21,7 +21,8 @@ from .variables import Variables
 
 LEAST_SIMILARITY = 0.999
 # What is left for the difference between this model and a finer one, as a share of each limit.
-MARGINS = {"mu": 0.002, "similarity": 0.03, "stress": 0.01, "tolerance": 0.04}
+# The stress also leaves room for the notch at the end of a neck.
+MARGINS = {"mu": 0.002, "similarity": 0.03, "stress": 0.03, "tolerance": 0.04}
 _PARASITIC_MODES = 4  # so many are watched, since they change places
 _POLYGON = np.exp(2j * np.pi * np.arange(8) / 8)  # stands for the circle of a tolerance
 
@@ -57,7 +58,7 @@ class Demands:
         self.mesh = Mesh(layout)
         self.assembly = Assembly(problem, layout, self.mesh)
         self._clearance = Clearance(self.site, layout, self.mesh)
-        self._room = Room(self.site, layout)
+        self._room = Room(self.site, layout, self.mesh)
         self._size_rates = self.variables.sizes(np.eye(len(self.variables.start)))
         # Errors that cancel at the end of a stroke need not cancel half-way.
         self._shares = [0.5, 1.0] if any(mode.tolerance for mode in problem.modes) else [1.0]
@@ -66,7 +67,7 @@ class Demands:
     def analyse(self, x: Floats, reach: float = 1.0, near: Trial | None = None) -> Trial:
         """Newton's method starts from the trial `near`, if there is one."""
         layout, sizes = self.variables.layout(x), self.variables.sizes(x)
-        taken = ~layout.bodies * (sizes.stubs + sizes.necks).sum(axis=1)
+        taken = ~layout.bodies * sizes.taken
         if (taken >= 0.999 * member_lengths(layout)).any() or has_crossing(layout):
             raise NoEquilibriumError
         geometry = self.mesh.geometry(layout.nodes, sizes)
@@ -88,7 +89,8 @@ class Demands:
                 rows.append(self._tolerance_rows(state, target, tolerance * reach**2))
             motions.append((state.u[self.assembly.dofs], state.u_rates[self.assembly.dofs]))
         rows += self._clearance.rows(geometry, rates, motions)
-        rows += self._room.rows(layout, sizes, joint_rates, self._size_rates)
+        rows += self._room.rows(geometry, rates)
+        rows += length_rows(self.site, layout, sizes, joint_rates, self._size_rates)
         return Trial(x, reach, layout, sizes, geometry, states, rows)
 
     def similarity(self, trial: Trial) -> float:

@@ -1,119 +1,138 @@
-"""The material of a sized layout: solid bodies, and leaves with filleted necks."""
+"""The material of a sized layout: solid bodies, and the leaves between them."""
 
 from typing import Any
 
 import numpy as np
 import shapely
 
-from ...model.arrays import Floats
+from ...model.arrays import Floats, Mask, norms
 from .clearance import rigid_pieces
 from .layout import Layout
-from .site import Site, as_complex
-from .sizes import GAP, Sizes
+from .leaf_shapes import Leaf
+from .site import GAP, SHOULDER, Site, as_complex
+from .sizes import Sizes
 
-_ARC = 6  # straight pieces in a quarter circle
-_BLEND = 0.4  # of the greatest width: the radius of a body's inner corners
-_CHAMFER = 0.6  # of the part of a middle's end that the fillet leaves
-
-
-def material(site: Site, layout: Layout, sizes: Sizes, base: Any, fillet: float) -> Any:
-    """All that the members are made of, without the base and the solids."""
-    leaves = [_Leaf(layout, sizes, member) for member in np.flatnonzero(~layout.bodies)]
-    spans = shapely.union_all([leaf.span(fillet) for leaf in leaves])
-    pieces = rigid_pieces(layout)
-    bare = {
-        piece: _rigid_piece(site, layout, sizes, leaves, pieces[:-1] == piece)
-        for piece in np.unique(pieces[:-1])
-    }
-    drawn = [leaf.with_fillets(fillet) for leaf in leaves]
-    for piece, shape in bare.items():
-        others = shapely.union_all([spans, *(bare[other] for other in bare if other != piece)])
-        given = [solid for solid in shapely.get_parts(site.solids) if solid.intersects(shape)]
-        whole = shapely.union_all([shape, *given, base if piece == pieces[-1] else None])
-        drawn += [shape, _filling(site, whole, others)]
-    return shapely.union_all(drawn)
+_ARC = 8  # straight pieces in a quarter circle
+_BLENDS = (2.5, 1.0, 0.4)  # radii for a body's inner corners, in greatest widths
+_SAG = 1.25  # times a linear motion, for its part of second order
 
 
-class _Leaf:
-    """Its shapes are drawn along and across it, and then put in place."""
+class Drawing:
+    """Shapes are shapely's. `base` is that of the part, with which the feet make one piece.
 
-    def __init__(self, layout: Layout, sizes: Sizes, member: int) -> None:
-        self.joints = layout.members[member]
-        start, end = as_complex(layout.nodes[self.joints])
-        self._start, self._length = start, abs(end - start)
-        self._heading = (end - start) / self._length
-        self.stubs, self._necks = sizes.stubs[member], sizes.necks[member]
-        self._hubs, self._neck_widths = sizes.hubs[self.joints], sizes.neck_widths[member]
-        self._width = sizes.widths[member]
+    pieces  for each number of a rigid piece, its bodies and stubs, without base and solids
+    """
 
-    def stub(self, end: int, back: float = 0, most: float = np.inf) -> Any:
-        """From so far `back` behind its joint."""
-        return self._strip(end, [-back, min(self.stubs[end], most)], [self._hubs[end]] * 2)
+    def __init__(self, site: Site, layout: Layout, sizes: Sizes, base: Any) -> None:
+        self._site, self._layout, self._sizes, self._base = site, layout, sizes, base
+        self._leaves = [Leaf(layout, sizes, member) for member in np.flatnonzero(~layout.bodies)]
+        *of_joints, self._ground = rigid_pieces(layout)
+        self._of_joints = np.array(of_joints)
+        self.pieces = {n: self._bare(self._of_joints == n) for n in np.unique(self._of_joints)}
 
-    def ahead(self, end: int, size: float) -> Any:
-        """What lies before the face of a stub."""
-        return self._strip(end, [self.stubs[end], self.stubs[end] + size], [2 * size] * 2)
+    def material(self, motions: Floats, beams: Floats, widths: Floats) -> Any:
+        """All that the members are made of, without the base and the solids.
 
-    def span(self, fillet: float) -> Any:
-        """The necks and the middle. Its corners carry nothing, and are cut off."""
-        middle = self._length - self.stubs.sum() - self._necks.sum()
-        stations, widths = [], []
-        for end in (0, 1):
-            root, neck = self.stubs[end], self._neck_widths[end]
-            tip = root + self._necks[end]
-            cut = np.clip(_CHAMFER * ((self._width - neck) / 2 - fillet), 0, middle / 3)
-            stations.append(np.array([root, tip, tip, tip + cut]))
-            widths.append(np.array([neck, neck, self._width - 2 * cut, self._width]))
-        along = [*stations[0], *(self._length - stations[1][::-1])]
-        return self._strip(0, along, [*widths[0], *widths[1][::-1]])
+        Bodies are filled and rounded where nothing comes near in motion. `beams` (beams, 2, 2)
+        are the ends of the beam model's beams, and `motions` (modes, beams, 2, 3) their linear
+        motions at the strokes.
+        """
+        spans = [leaf.span() for leaf in self._leaves]
+        whole = {number: self._whole(number) for number in self.pieces}
+        drawn = [*spans, *self.pieces.values()]
+        clear_spans = [leaf.span(SHOULDER * self._site.width) for leaf in self._leaves]
+        for number, own in self.pieces.items():
+            others = [shape for other, shape in whole.items() if other != number]
+            near = shapely.union_all([*clear_spans, *others]).buffer(GAP * self._site.width, 2)
+            swept = self._swept(number, motions, beams, widths)
+            drawn.append(_filling(self._site, own, whole[number], near, swept))
+            whole[number] = shapely.union(whole[number], drawn[-1])
+        return shapely.union_all(drawn) - self._site.keep_out
 
-    def with_fillets(self, fillet: float) -> Any:
-        hair = 1e-6 * self._length  # so that the pieces overlap
-        pieces = [self.span(fillet), self.stub(0), self.stub(1)]
-        grown = shapely.buffer(pieces, fillet + hair, quad_segs=_ARC, join_style="mitre")
-        return shapely.union_all(grown).buffer(-fillet, quad_segs=_ARC)
+    def weld(self) -> Any:
+        """Where pieces that must move apart overlap at rest, as a point (2,), or None."""
+        whole = [self._whole(number) for number in self.pieces]
+        shapes = [*whole, *(leaf.span(SHOULDER * self._site.width) for leaf in self._leaves)]
+        one, other = shapely.STRtree(shapes).query(shapes, "dwithin", 0.1 * self._site.width)
+        for first, second in zip(one[one < other], other[one < other], strict=True):
+            return shapely.get_coordinates(shapely.shortest_line(shapes[first], shapes[second]))[0]
+        return None
 
-    def _strip(self, end: int, stations: Any, widths: Any) -> Any:
-        """With these `widths` at `stations`, which count from one `end`."""
-        side = np.array(stations) + 0.5j * np.array(widths)
-        ring = np.concatenate([side, side[::-1].conj()])
-        ring = self._start + self._heading * (self._length - ring if end else ring)
-        return shapely.Polygon(np.column_stack([ring.real, ring.imag])).buffer(0)
+    def cut(self) -> Any:
+        """Where a void or the outline cuts into a leaf, as a point (2,), or None."""
+        for leaf in self._leaves:
+            lost = leaf.span(self._site.width) & self._site.keep_out
+            if lost.area > (0.1 * self._site.width) ** 2:
+                return shapely.get_coordinates(lost.representative_point())[0]
+        return None
+
+    def _whole(self, number: int) -> Any:
+        """A piece with its solids, and with the base if it stands still."""
+        site, joints = self._site, self._layout.nodes[self._of_joints == number]
+        solids = shapely.get_parts(site.filled_solids)
+        solids = solids[shapely.dwithin(solids, shapely.multipoints(joints), site.tolerance)]
+        base = self._base if number == self._ground else None
+        return shapely.union_all([self.pieces[number], *solids, base])
+
+    def _bare(self, joints: Mask) -> Any:
+        """The bodies and the stubs at these `joints`. A body within a solid is that solid."""
+        site, layout, sizes = self._site, self._layout, self._sizes
+        bodies = np.flatnonzero(layout.bodies & joints[layout.members[:, 0]])
+        lines = shapely.linestrings(layout.nodes[layout.members[bodies]])
+        in_solid = shapely.covers(site.filled_solids.buffer(site.width / 4), lines)
+        shapes = list(shapely.buffer(lines, sizes.widths[bodies] / 2, quad_segs=_ARC)[~in_solid])
+        within = site.room.buffer(site.width / 4, join_style="mitre") | site.filled_solids
+        for joint in np.flatnonzero(joints):
+            ends = [(f, end) for f in self._leaves for end in np.flatnonzero(f.joints == joint)]
+            if layout.supported[joint]:
+                shapes += [leaf.foot(end) & within for leaf, end in ends]
+                shapes += [leaf.foot(end) & leaf.stub(end) for leaf, end in ends]
+            elif ends:
+                shapes += [self._hub(joint, ends), *(leaf.stub(end) for leaf, end in ends)]
+        return shapely.union_all([shapely.Polygon(), *shapes])
+
+    def _hub(self, joint: int, ends: list[tuple[Leaf, int]]) -> Any:
+        """What joins the stubs at a joint, and takes nothing from their necks."""
+        radius = self._sizes.hubs[joint] / 2
+        disc = shapely.Point(self._layout.nodes[joint]).buffer(radius, quad_segs=_ARC)
+        hub = shapely.union_all([disc, *(leaf.stub(end, radius) for leaf, end in ends)]).convex_hull
+        return hub - shapely.union_all([leaf.ahead(end, 4 * radius) for leaf, end in ends])
+
+    def _swept(self, number: int, motions: Floats, beams: Floats, widths: Floats) -> Any:
+        """Where the beams may get to, as one piece sees them. Those that stay are left out."""
+        site, ends = self._site, as_complex(beams)
+        relative = motions[..., 0] + 1j * motions[..., 1]
+        if number != self._ground:
+            centre = self._layout.nodes[self._of_joints == number].mean(axis=0)
+            joints = self._layout.nodes[self._of_joints == number]
+            joint = joints[norms(joints - centre).argmin()]
+            beam, end = np.unravel_index(norms(beams - joint).argmin(), ends.shape)
+            slide, turn = relative[:, beam, end, None, None], motions[:, beam, end, 2, None, None]
+            relative = relative - slide - 1j * turn * (ends - ends[beam, end])
+        moving = np.abs(relative).max(axis=(0, 2)) > GAP * site.width / 2
+        there = ends + _SAG * np.concatenate([relative, -relative])
+        points = there.transpose(1, 0, 2).reshape(len(ends), -1)[moving]
+        hulls = shapely.convex_hull(shapely.multipoints(np.stack([points.real, points.imag], -1)))
+        sag = 0.15 * np.abs(relative).max(axis=(0, 2))
+        reach = (widths / 2 + GAP * site.width + sag)[moving]
+        return shapely.union_all([shapely.Polygon(), *shapely.buffer(hulls, reach, quad_segs=2)])
 
 
-def _rigid_piece(site: Site, layout: Layout, sizes: Sizes, leaves: list[_Leaf], joints: Any) -> Any:
-    """The bodies and the stubs at these `joints`. A body within a solid is that solid."""
-    bodies = np.flatnonzero(layout.bodies & joints[layout.members[:, 0]])
-    lines = shapely.linestrings(layout.nodes[layout.members[bodies]])
-    in_solid = shapely.covers(site.solids.buffer(site.width), lines)
-    widths: Floats = np.where(in_solid, 2 * site.width, sizes.widths[bodies])
-    shapes = list(shapely.buffer(lines, widths / 2, quad_segs=_ARC))
-    for joint in np.flatnonzero(joints):
-        ends = [(leaf, end) for leaf in leaves for end in np.flatnonzero(leaf.joints == joint)]
-        if not ends:
-            continue
-        radius = sizes.hubs[joint] / 2
-        if layout.supported[joint]:  # a foot goes on into the base
-            shapes += [leaf.stub(end, back=2 * radius) & _within(site) for leaf, end in ends]
-        roots = [leaf.stub(end, most=radius) for leaf, end in ends]
-        disc = shapely.Point(layout.nodes[joint]).buffer(radius, quad_segs=_ARC)
-        core = shapely.union_all([disc, *roots]).convex_hull
-        core -= shapely.union_all([leaf.ahead(end, 4 * radius) for leaf, end in ends])
-        shapes += [core, *(leaf.stub(end) for leaf, end in ends)]
-    return shapely.union_all(shapes)
+def _filling(site: Site, own: Any, whole: Any, near: Any, swept: Any) -> Any:
+    """What makes a rigid piece solid: its empty holes, and rounds in its inner corners.
 
-
-def _within(site: Site) -> Any:
-    return site.room.buffer(site.width / 4, join_style="mitre")
-
-
-def _filling(site: Site, piece: Any, others: Any) -> Any:
-    """What makes a rigid piece solid: its empty holes, and rounds in its inner corners."""
-    radius = _BLEND * site.max_width
-    rounded = piece.buffer(radius, quad_segs=_ARC).buffer(-radius, quad_segs=_ARC)
-    holes = [
-        shapely.Polygon(ring) for part in shapely.get_parts(rounded) for ring in part.interiors
-    ]
-    empty = [hole for hole in holes if not hole.intersects(others)]
-    added = shapely.union_all([rounded, *empty]) - others.buffer(GAP * site.width) - site.voids
-    return shapely.union_all([part for part in shapely.get_parts(added) if part.intersects(piece)])
+    Each corner gets the greatest radius that keeps clear of what is `near` or `swept`.
+    """
+    rings = [ring for part in shapely.get_parts(whole) for ring in part.interiors]
+    holes = [hole for hole in map(shapely.Polygon, rings) if hole.intersects(own)]
+    added = [hole for hole in holes if not hole.intersects(near)]
+    barred = shapely.union_all([near, swept, site.keep_out.buffer(-site.width / 4)])
+    radii = [(blend * site.max_width, barred) for blend in _BLENDS] + [(site.width, near)]
+    hair = 1e-3 * site.width
+    for radius, obstacle in radii:
+        closed = whole.buffer(radius, quad_segs=_ARC).buffer(-radius, quad_segs=_ARC)
+        pockets = shapely.get_parts((closed - whole).buffer(-20 * hair, join_style="mitre"))
+        pockets = shapely.buffer(pockets, 40 * hair, join_style="mitre", mitre_limit=40) & closed
+        wanted = shapely.dwithin(pockets, own, hair) & ~shapely.intersects(pockets, obstacle)
+        added += list(pockets[wanted])
+    return shapely.union_all([shapely.Polygon(), *added])

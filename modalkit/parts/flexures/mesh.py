@@ -8,9 +8,11 @@ from ...model.arrays import Floats, Ints, norms
 from .layout import Layout
 from .sizes import Sizes
 
-STUB, NECK, MIDDLE, BODY = range(4)
-LEAF = np.array([STUB, NECK, NECK, MIDDLE, MIDDLE, NECK, NECK, STUB])  # its elements
-_SHARES = np.array([0, 0, 0, 0.5, 1, 1, 1])  # the place from which each inner node is measured
+STUB, NECK, COLLAR, MIDDLE, BODY = range(5)
+LEAF = np.array(
+    [STUB, NECK, NECK, COLLAR, MIDDLE, MIDDLE, COLLAR, NECK, NECK, STUB]
+)  # its elements
+_SHARES = np.array([0, 0, 0, 0, 0.5, 1, 1, 1, 1])  # from where each inner node is measured
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +28,7 @@ class Mesh:
 
     elements  (elements, 2), the nodes of each
     members   (elements,), the member that each belongs to
-    kinds     (elements,), STUB, NECK, MIDDLE or BODY
+    kinds     (elements,), STUB, NECK, COLLAR, MIDDLE or BODY
     """
 
     def __init__(self, layout: Layout) -> None:
@@ -70,12 +72,14 @@ class Mesh:
         stubs, necks = sizes.stubs[self.leaves], sizes.necks[self.leaves]
         first = [stubs[:, 0] + share * necks[:, 0] for share in (0, 0.5, 1)]
         second = [-stubs[:, 1] - share * necks[:, 1] for share in (1, 0.5, 0)]
+        first.append(first[-1] + sizes.collars[self.leaves])
+        second.insert(0, second[0] - sizes.collars[self.leaves])
         return np.stack([*first, (first[-1] + second[0]) / 2, *second], axis=1)
 
     def _widths(self, sizes: Sizes) -> Floats:
         hubs, necks = sizes.hubs[self._joints], sizes.neck_widths[self.leaves]
-        middle = sizes.widths[self.leaves]
-        first = [hubs[:, 0], necks[:, 0], necks[:, 0], middle]
-        second = [middle, necks[:, 1], necks[:, 1], hubs[:, 1]]
+        collars, middle = sizes.collar_widths[self.leaves], sizes.widths[self.leaves]
+        first = [hubs[:, 0], necks[:, 0], necks[:, 0], collars[:, 0], middle]
+        second = [middle, collars[:, 1], necks[:, 1], necks[:, 1], hubs[:, 1]]
         leaves = np.stack([*first, *second], axis=1).reshape(-1, *middle.shape[1:])
         return np.concatenate([leaves, sizes.widths[self._bodies]])

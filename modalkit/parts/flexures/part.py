@@ -7,17 +7,23 @@ from typing import Any
 import numpy as np
 
 from ...analysis.design import Design
+from ...analysis.meant import unit_stroke
 from ...model.arrays import Ints
 from ...model.errors import ProblemError
 from ...model.problem import Problem
+from ...model.text import rough_point_text
 from .. import cautions
+from ..outline import finished_outline
 from ..part import Part
 from .beam_model import beam_model, feet_of
+from .drawing import Drawing
 from .layout import Layout
 from .shape import Shape
-from .site import site_of
+from .site import GAP, site_of
 from .sizes import Sizes
 from .validity import missed_at_rest, missed_in_motion
+
+_NOTICED = 0.03  # of a neck's length
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -41,6 +47,10 @@ class FlexurePart(Part):
     def shortfalls(self) -> list[str]:
         """Why the part is not valid, in words. It is empty for a valid one."""
         found = missed_at_rest(self.fused) + missed_in_motion(self._asked_motions)
+        if (weld := self._drawing.weld()) is not None:
+            found.append(f"it touches at rest, near {rough_point_text(weld)}")
+        if (cut := self._drawing.cut()) is not None:
+            found.append(f"a leaf leaves the outline or enters a void at {rough_point_text(cut)}")
         try:
             self.outline  # noqa: B018
         except ProblemError:
@@ -52,6 +62,7 @@ class FlexurePart(Part):
         """What was chosen, and where the real part will differ from its figures."""
         found = [f"The part is not sound: {'; '.join(self.shortfalls)}."] if self.shortfalls else []
         found += self.notes
+        found += self._round_fillets()
         found += cautions.out_of_plane(self.in_space)
         found += cautions.supports(self.task, self.base.islands)
         found += cautions.scale(self.task)
@@ -61,23 +72,43 @@ class FlexurePart(Part):
 
     @cached_property
     def base(self) -> Any:
-        from ..base import make_base
-
-        width, ends = site_of(self.problem).max_width / 2, self._structure.ends
-        return make_base(self.problem, feet_of(self.layout), width, self.holes or 0, ends)
+        feet = feet_of(self.layout)
+        return site_of(self.problem).base(feet, self.holes or 0, self._structure.ends)
 
     @cached_property
     def outline(self) -> Any:
-        from ..outline import finished_outline
-        from .drawing import material
-
-        site = site_of(self.problem)
-        drawn = material(site, self.layout, self.sizes, self.base.shape, self.fillet_radius)
-        return finished_outline(self.problem, drawn, self.base, 0, self.holes or 0, site.width)
+        structure = self._structure
+        motions = [
+            (mode.stroke or 0) * unit_stroke(self.fused, number).displacements[structure.beams]
+            for number, mode in enumerate(self.problem.modes)
+        ]
+        drawn = self._drawing.material(np.array(motions), structure.ends, structure.widths)
+        sizes = self.fillet_radius, self.holes or 0, site_of(self.problem).width
+        return finished_outline(self.problem, drawn, self.base, *sizes)
 
     @property
     def fillet_radius(self) -> float:
-        return site_of(self.problem).width / 2 if self.fillet is None else self.fillet
+        """The least radius of inner corners. The necks have longer fillets of their own."""
+        return self.fillet or 0.0
+
+    @cached_property
+    def _drawing(self) -> Drawing:
+        return Drawing(site_of(self.problem), self.layout, self.sizes, self.base.shape)
+
+    def _round_fillets(self) -> list[str]:
+        """In plane stress, a radius r takes 0.73 r − 0.45 h from each end of a neck of width h."""
+        leaves, radius = ~self.layout.bodies, self.fillet_radius
+        widths, lengths = self.sizes.neck_widths[leaves], self.sizes.necks[leaves]
+        lost = (2 * (0.73 * radius - 0.45 * widths) / lengths).max()
+        closes_gaps = radius > GAP * site_of(self.problem).width / 2
+        found = cautions.closed_gap(self._weld) if closes_gaps else []
+        if lost > _NOTICED and not found:
+            found.append(
+                f"The fillet takes up to {min(lost, 1):.0%} from the length of a neck, so the real "
+                "part is stiffer and more stressed than its figures. Leave the fillet out: the "
+                "necks have their own."
+            )
+        return found
 
     @cached_property
     def _fused(self) -> tuple[Design, Ints]:

@@ -8,117 +8,115 @@ import shapely
 from ...model.arrays import Floats, Ints, Mask, norms
 from .clearance import gap_unit
 from .layout import Layout
+from .mesh import BODY, STUB, Geometry, Mesh
 from .rows import Rows
-from .site import Site, as_complex, edges, nearest_on_lines
+from .site import COARSENESS, Site, as_complex, nearest_on_lines
 from .sizes import SHORTEST_PIECE, Sizes
 
 _MEMBER_PRICE, _LENGTH_PRICE, _WIDTH_PRICE = 0.004, 0.04, 0.05  # as shares of the support stiffness
 
 
 class Room:
-    """Centre lines stay in the room, and whole widths stay out of voids and within an outline.
+    """Joints stay within the bounds, and whole widths stay out of voids and within an outline.
 
-    A member that must reach a given point on their edge is held to the first demand only.
+    At a given point on their edge no member can do that. There it must lead away from the edge.
     """
 
-    def __init__(self, site: Site, layout: Layout) -> None:
-        self._site = site
-        self._hull = _rim(site.room.convex_hull)
-        given = layout.supported | site.in_solids(layout.nodes)
+    def __init__(self, site: Site, layout: Layout, mesh: Mesh) -> None:
+        self._site, self._mesh = site, mesh
+        in_solids = site.in_solids(layout.nodes)
+        given = layout.supported | in_solids
         given[layout.active] = True
-        at_edge = shapely.dwithin(site.keep_out, shapely.points(layout.nodes), site.max_width / 2)
-        self._whole = ~(given & at_edge)[layout.members].any(axis=1)
-        everywhere = site.room.envelope.buffer(site.size, join_style="mitre")
-        self._areas = [(site.room, _rim(site.room), np.zeros_like(self._whole))]
-        if not site.keep_out.is_empty:
-            free = everywhere - site.keep_out
-            self._areas.append((free, _rim(free), self._whole))
+        self._free = np.flatnonzero(~given)
 
-    def rows(self, layout: Layout, sizes: Sizes, joint_rates: Floats, rates: Sizes) -> list[Rows]:
+        at_edge = np.zeros(mesh.node_count, bool)
+        at_edge[: len(given)] = given & near_edge(site, layout.nodes)
+        chords = np.diff(layout.nodes[layout.members], axis=1)[mesh.members, 0]
+        insets = at_edge[mesh.elements] * np.minimum(site.max_width / norms(chords), 0.5)[:, None]
+        is_body = mesh.kinds == BODY
+        self._watched = ~at_edge[mesh.elements] | is_body[:, None]
+        self._watched[is_body & in_solids[layout.members[mesh.members]].all(axis=1)] = False
+        is_post = is_body & at_edge[mesh.elements].any(axis=1) & (insets.max(axis=1) == 0.5)
+        self._watched[is_post] = ~at_edge[mesh.elements[is_post]]
+        self._watched[mesh.kinds == STUB] &= ~at_edge[mesh.elements[mesh.kinds == STUB]].any(
+            axis=1, keepdims=True
+        )
+        self._shares = np.abs([0, 1] - insets)
+
+    def rows(self, geometry: Geometry, rates: Geometry) -> list[Rows]:
         site, unit = self._site, gap_unit(self._site)
-        joints, moves = as_complex(layout.nodes), joint_rates[:, 0] + 1j * joint_rates[:, 1]
-        heading = np.diff(self._hull)[:, 0] / np.abs(np.diff(self._hull)[:, 0])
-        outside = -((joints[:, None] - self._hull[:, 0]) / heading).imag - site.tolerance
-        joint, edge = np.nonzero(outside > -0.1 * site.size)
-        leaving = -(moves[joint] / heading[edge, None]).imag
-        found = [Rows("room", outside[joint, edge] / unit, leaving / unit, site.tolerance / unit)]
+        low, high = np.reshape(site.bounds.bounds, (2, 2))
+        joints, moves = geometry.nodes[self._free], rates.nodes[self._free]
+        outside = np.concatenate([low - joints, joints - high]) - site.tolerance
+        near = outside > -0.1 * site.size
+        leaving = np.concatenate([-moves, moves])[near]
+        found = [Rows("room", outside[near] / unit, leaving / unit, site.tolerance / unit)]
+        if site.keep_out.is_empty:
+            return found
 
-        ends, end_rates = joints[layout.members], moves[layout.members]
-        for area, rim, whole in self._areas:
-            member, share, share_rates = self._places(ends, end_rates, rim)
-            weights = np.column_stack([1 - share, share])
-            depth, inwards = _depth(area, rim, (weights * ends[member]).sum(axis=1))
-            moving = (weights[..., None] * end_rates[member]).sum(axis=1)
-            moving += np.diff(ends)[member] * share_rates
-            lack = whole[member] * sizes.widths[member] / 2 - depth - site.tolerance
-            slopes = whole[member, None] * rates.widths[member] / 2
-            slopes -= (inwards.conj()[:, None] * moving).real
-            exact = (share % 1 == 0) & ~whole[member]  # a joint may lie on the edge itself
-            for rows, spare in ((exact, site.tolerance / unit), (~exact, 0.005)):
-                found.append(Rows("room", lack[rows] / unit, slopes[rows] / unit, spare))
-        return [*found, *self._length_rows(layout, sizes, joint_rates, rates)]
+        ends = as_complex(geometry.nodes)[self._mesh.elements]
+        end_rates = (rates.nodes[:, 0] + 1j * rates.nodes[:, 1])[self._mesh.elements]
+        element, share, share_rates = self._places(ends, end_rates)
+        weights = np.column_stack([1 - share, share])
+        depth, inwards = site.free_rim.depth((weights * ends[element]).sum(axis=1))
+        moving = (weights[..., None] * end_rates[element]).sum(axis=1)
+        moving += np.diff(ends)[element] * share_rates
+        lack = geometry.widths[element] / 2 + COARSENESS * site.width - depth
+        slopes = rates.widths[element] / 2 - (inwards.conj()[:, None] * moving).real
+        near = lack > -0.1 * site.size
+        return [*found, Rows("room", lack[near] / unit, slopes[near] / unit, 0.005)]
 
-    def _places(self, ends: Any, end_rates: Any, rim: Any) -> tuple[Ints, Floats, Floats]:
-        """Members, shares of their length and their rates: both ends, and opposite corners."""
-        turning = np.diff(rim)[:, 0]
-        following = np.abs(rim[:, 1, None] - rim[:, 0]).argmin(axis=1)
-        jutting = rim[(turning[following] / turning).imag < -1e-9, 1]
+    def _places(self, ends: Any, end_rates: Any) -> tuple[Ints, Floats, Floats]:
+        """Elements, shares of their length and their rates: both ends, and opposite corners."""
+        site, jutting = self._site, self._site.free_rim.jutting
         share, offset = nearest_on_lines(jutting[:, None], ends)
-        near = (np.abs(share - 0.5) < 0.49) & (np.abs(offset) < 0.15 * self._site.size)
-        corner, member = np.nonzero(near)
-        chord = np.diff(ends)[member]
-        place = (jutting[corner, None] - ends[member, :1]) / chord
-        sliding = -((1 - place) * end_rates[member, 0] + place * end_rates[member, 1]) / chord
+        near = (self._shares[:, 0] < share) & (share < self._shares[:, 1])
+        near &= self._watched.all(axis=1) & (np.abs(offset) < site.max_width + 0.05 * site.size)
+        corner, element = np.nonzero(near)
+        chord = np.diff(ends)[element]
+        place = (jutting[corner, None] - ends[element, :1]) / chord
+        sliding = -((1 - place) * end_rates[element, 0] + place * end_rates[element, 1]) / chord
 
-        each, still = np.arange(len(ends)), np.zeros(end_rates[:, 0].shape)
+        each = np.nonzero(self._watched)[0]
         return (
-            np.concatenate([each, each, member]),
-            np.concatenate([np.zeros(len(ends)), np.ones(len(ends)), share[near]]),
-            np.vstack([still, still, sliding.real]),
+            np.concatenate([each, element]),
+            np.concatenate([self._shares[self._watched], share[near]]),
+            np.vstack([np.zeros((len(each), end_rates.shape[-1])), sliding.real]),
         )
 
-    def _length_rows(
-        self, layout: Layout, sizes: Sizes, joint_rates: Floats, rates: Sizes
-    ) -> list[Rows]:
-        """A leaf's stubs and necks leave room for a middle, and no body shrinks to a point.
 
-        Each member, long bodies, long stubs and narrow bodies must earn their keep.
-        """
-        first, second = layout.members.T
-        chords, leaves = layout.nodes[second] - layout.nodes[first], ~layout.bodies
-        lengths = norms(chords)
-        directions = chords / lengths[:, None]
-        growth = np.einsum("ki,kix->kx", directions, joint_rates[second] - joint_rates[first])
-        taken = leaves * (sizes.stubs + sizes.necks).sum(axis=1)
-        taking = leaves[:, None] * (rates.stubs + rates.necks).sum(axis=1)
-        unit = gap_unit(self._site)
-        lack = SHORTEST_PIECE * self._site.width + taken - lengths
-
-        bodies, site = layout.bodies, self._site
-        by_length = _LENGTH_PRICE / (site.size * np.sqrt(len(bodies)))
-        by_width = _WIDTH_PRICE / (site.max_width * max(bodies.sum(), 1))
-        waste = by_length * (lengths[bodies].sum() + sizes.stubs[leaves].sum())
-        waste += by_width * (site.max_width - sizes.widths[bodies]).sum()
-        waste += _MEMBER_PRICE * len(bodies)
-        wasting = by_length * (growth[bodies].sum(axis=0) + rates.stubs[leaves].sum(axis=(0, 1)))
-        wasting -= by_width * rates.widths[bodies].sum(axis=0)
-        return [
-            Rows("length", lack / unit, (taking - growth) / unit, 0.05),
-            Rows("waste", np.array([waste]), wasting[None]),
-        ]
+def near_edge(site: Site, points: Floats) -> Mask:
+    """Whether a body through these points would reach into what it must keep out of."""
+    reach = site.max_width / 2 + COARSENESS * site.width
+    return np.asarray(shapely.dwithin(site.keep_out, shapely.points(points), reach))
 
 
-def _rim(area: Any) -> Any:
-    """The edges (edges, 2), with the area on their left."""
-    return as_complex(edges(shapely.orient_polygons(area.simplify(0)).boundary))
+def length_rows(
+    site: Site, layout: Layout, sizes: Sizes, joint_rates: Floats, rates: Sizes
+) -> list[Rows]:
+    """A leaf's stubs and necks leave room for a middle, and no body shrinks to a point.
 
+    Each member, long bodies, long stubs and narrow bodies must earn their keep.
+    """
+    first, second = layout.members.T
+    chords, leaves = layout.nodes[second] - layout.nodes[first], ~layout.bodies
+    lengths = norms(chords)
+    directions = chords / lengths[:, None]
+    growth = np.einsum("ki,kix->kx", directions, joint_rates[second] - joint_rates[first])
+    taken = leaves * sizes.taken
+    taking = leaves[:, None] * rates.taken
+    unit = gap_unit(site)
+    lack = SHORTEST_PIECE * site.width + taken - lengths
 
-def _depth(area: Any, rim: Any, points: Any) -> tuple[Floats, Any]:
-    """How deep points lie within an area, or minus how far outside, and which way is deeper."""
-    offsets = nearest_on_lines(points[:, None], rim)[1]
-    edge = np.abs(offsets).argmin(axis=1)
-    offset, heading = offsets[np.arange(len(points)), edge], np.diff(rim)[edge, 0]
-    within: Mask = shapely.contains_xy(area, points.real, points.imag)
-    sign = np.where(within, 1, -1)
-    inwards = np.where(np.abs(offset) > 1e-9 * np.abs(heading), sign * offset, 1j * heading)
-    return sign * np.abs(offset), inwards / np.abs(inwards)
+    bodies = layout.bodies
+    by_length = _LENGTH_PRICE / (site.size * np.sqrt(len(bodies)))
+    by_width = _WIDTH_PRICE / (site.max_width * max(bodies.sum(), 1))
+    waste = by_length * (lengths[bodies].sum() + sizes.stubs[leaves].sum())
+    waste += by_width * (site.max_width - sizes.widths[bodies]).sum()
+    waste += _MEMBER_PRICE * len(bodies)
+    wasting = by_length * (growth[bodies].sum(axis=0) + rates.stubs[leaves].sum(axis=(0, 1)))
+    wasting -= by_width * rates.widths[bodies].sum(axis=0)
+    return [
+        Rows("length", lack / unit, (taking - growth) / unit, 0.05),
+        Rows("waste", np.array([waste]), wasting[None]),
+    ]

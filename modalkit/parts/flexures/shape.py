@@ -9,7 +9,9 @@ from ...model.problem import Problem
 from .demands import LEAST_SIMILARITY, Demands, Trial
 from .layout import Layout
 from .mesh import Mesh
+from .posts import without_posts
 from .rows import AIMS
+from .site import site_of
 from .sizes import Sizes
 
 _PENALTY = 3.0  # in the merit, for each demand's log(1 + excess)
@@ -61,6 +63,12 @@ class Shape:
             "room": "it does not stay within the outline and out of the voids",
             "length": "a member is too short for its necks",
         }[demand]
+
+    @property
+    def sketched(self) -> Layout:
+        """The layout as a search would go on from it: with these necks, and without posts."""
+        necks = self.sizes.necks * ~self.layout.bodies[:, None]
+        return without_posts(site_of(self.problem), self.layout.replace(necks=necks))
 
     @property
     def segments(self) -> tuple[Floats, Floats]:

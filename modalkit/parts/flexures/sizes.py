@@ -2,23 +2,29 @@
 
 From each end inwards, a leaf has a wide stub and a neck, and between the necks lies its middle.
 The stub is the length that its joint swallows. It reaches so far that the neck stands clear.
+
+The force in a neck needs some way to spread over a wide middle. So the beam model has a narrower
+collar at each end of the middle. Without it, beams promise up to 15% more support stiffness than
+the outline has in plane stress.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from ...model.arrays import Floats, Mask, norms
 from .layout import Layout
-from .site import Site, as_complex
+from .site import SHOULDER, Site, as_complex
 
 # In units of the least width.
 SHORTEST_NECK = 4.0
 SHORTEST_PIECE = 1.0  # of a middle, of a body, and of a stub that moves
 SHORTEST_FOOT = 0.25  # a stub on a support
 NARROWEST_HUB = 3.0  # so that a neck's fillets fit on it
-GAP = 1.0  # between members at rest
-SHOULDER = 0.5 + GAP  # this much of a neck belongs to its joint, and may lie nearer than the gap
+
+COLLAR = 0.35  # its length, in widths of the middle
+_COLLAR_STEP = 0.25  # its width, on the way from the neck's to the middle's
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -36,6 +42,21 @@ class Sizes:
     neck_widths: Floats
     widths: Floats
     hubs: Floats
+
+    @property
+    def collars(self) -> Floats:
+        """(k,), their length."""
+        return COLLAR * self.widths
+
+    @property
+    def collar_widths(self) -> Floats:
+        """(k, 2)."""
+        return (1 - _COLLAR_STEP) * self.neck_widths + _COLLAR_STEP * self.widths[:, None]
+
+    @property
+    def taken(self) -> Floats:
+        """(k,), the length of a leaf's stubs, necks and collars."""
+        return np.asarray((self.stubs + self.necks).sum(axis=1) + 2 * self.collars)
 
     def keeping(self, layout: Layout, members: Mask) -> "Sizes":
         """The sizes of `layout.keeping(members)`."""
@@ -62,16 +83,19 @@ def first_sizes(site: Site, layout: Layout) -> Sizes:
 
     lengths = member_lengths(layout)[:, None]
     shortest = width * np.where(layout.supported[layout.members], SHORTEST_FOOT, SHORTEST_PIECE)
-    stubs = np.minimum(np.maximum(_swallowed(site, layout, hubs), shortest), 0.3 * lengths)
+    stubs = np.maximum(_swallowed(site, layout, hubs), shortest)
+    stubs *= np.minimum(0.65 * lengths / stubs.sum(axis=1, keepdims=True), 1)
     free = lengths - stubs.sum(axis=1, keepdims=True)
     necks = np.tile(0.15 * free, 2) if layout.necks is None else layout.necks
     necks = np.maximum(necks, SHORTEST_NECK * width)
-    necks *= np.minimum(0.9 * free / necks.sum(axis=1, keepdims=True), 1)
+    middles = np.minimum(max(0.7 * widest, width), np.maximum(0.3 * free, width))
+    spare = np.maximum(0.95 * free - 2 * COLLAR * middles, 0.1 * free)
+    necks *= np.minimum(spare / necks.sum(axis=1, keepdims=True), 1)
     return Sizes(
         stubs=stubs,
         necks=necks,
         neck_widths=np.where(rigid, 0.7 * widest, width).clip(width),
-        widths=np.where(layout.bodies, widest, max(0.7 * widest, width)),
+        widths=np.where(layout.bodies, widest, middles[:, 0]),
         hubs=hubs,
     )
 
@@ -88,11 +112,8 @@ def _swallowed(site: Site, layout: Layout, hubs: Floats) -> Floats:
     neighbours = (joints[:, None] == joints) & ~np.eye(len(joints), dtype=bool)
     reach = np.where(neighbours, (radius + shoulder) / sine, 0).max(axis=1)
 
-    for start, end in site.obstacles(layout)[0]:
-        along = (as_complex(layout.nodes[joints]) - start) / (end - start)
-        on_line = (np.abs(along.imag * abs(end - start)) < site.width) & (
-            np.abs(along.real - 0.5) < 0.5 + 1e-6
-        )
-        sine = np.maximum(np.abs(np.sin(np.angle(heading / (end - start)))), 0.2)
-        reach = np.where(on_line, np.maximum(reach, shoulder / sine), reach)
+    rooted = np.flatnonzero((layout.supported | site.in_solids(layout.nodes))[joints])
+    starts = layout.nodes[joints[rooted]]
+    ways = shapely.linestrings(np.stack([starts, starts + 0.6 * outwards[rooted]], axis=1))
+    reach[rooted] = np.maximum(reach[rooted], shapely.length(ways & site.shoulders))
     return np.asarray(reach.reshape(-1, 2) - shoulder + 0.1 * site.width)

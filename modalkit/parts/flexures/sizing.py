@@ -10,6 +10,7 @@ from .clearance import linked
 from .demands import Demands, Trial
 from .layout import Layout
 from .path import NoEquilibriumError
+from .posts import with_posts
 from .shape import Shape, shape_of
 from .site import site_of
 from .sizes import Sizes, first_sizes
@@ -24,6 +25,7 @@ _CONVERGED = 2e-4  # the gain in log(support stiffness) that is not worth a step
 
 def judge(problem: Problem, layout: Layout, steps: int = 8) -> Shape | None:
     """The layout after a few long steps, or None if it is loose or its members cross."""
+    layout = with_posts(site_of(problem), layout)
     sizes = first_sizes(site_of(problem), layout)
     shapes = _climb(problem, layout, sizes, steps, _FIRST_MOVE, last_move=0.08)
     return max(shapes, key=lambda shape: shape.merit + 0.05 * shape.valid, default=None)

@@ -1,0 +1,106 @@
+"""The outline of one leaf: its stubs, its necks with their fillets, and its middle.
+
+A quarter circle of half a neck's width raises the stress by 30%. The fillet here is long and flat,
+like a tractrix. In plane stress it raises the bending stress by 2%, and what it takes from the
+neck's length is what the yielding of the root gives back.
+"""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ...model.arrays import Floats
+from .layout import Layout
+from .site import as_complex
+from .sizes import Sizes
+
+_FILLET_LENGTH, _FILLET_HEIGHT = 1.5, 0.35  # in widths of the thinner piece
+_DECAY = 5.0
+_ALONG = np.linspace(0, 1, 11) ** 2  # shares of the fillet's length, from the step
+_RISE = np.exp(-_DECAY * _ALONG**0.75) - np.exp(-_DECAY) * (1 + 0.75 * _DECAY * (1 - _ALONG))
+_RISE /= _RISE[0]  # it ends at zero, and level
+_FOOT_SLOPE = 3.0  # how fast a foot widens towards the base
+
+
+class Leaf:
+    """Its shapes are drawn along and across it, and then put in place. Its ends are 0 and 1."""
+
+    def __init__(self, layout: Layout, sizes: Sizes, member: int) -> None:
+        self.joints = layout.members[member]
+        start, end = as_complex(layout.nodes[self.joints])
+        self._start, self._length = start, abs(end - start)
+        self._heading = (end - start) / self._length
+        self._stubs, self._necks = sizes.stubs[member], sizes.necks[member]
+        self._hubs, self._neck_widths = sizes.hubs[self.joints], sizes.neck_widths[member]
+        self._collar, self._collar_widths = sizes.collars[member], sizes.collar_widths[member]
+        self._width = sizes.widths[member]
+        self._hair = 1e-6 * self._length  # so that pieces overlap
+
+    def stub(self, end: int, most: float = np.inf) -> Any:
+        """From the joint to the neck, or for the length `most`."""
+        return self._strip(end, [0, min(self._stubs[end], most)], [self._hubs[end]] * 2)
+
+    def foot(self, end: int) -> Any:
+        """A stub on a support. It widens from the neck's fillet on, and goes on into the base."""
+        root, hub = self._stubs[end], self._hubs[end]
+        top = min(self._neck_widths[end] * (1 + 2 * _FILLET_HEIGHT), hub)
+        shoulder = root - (hub - top) / 2 / _FOOT_SLOPE
+        return self._strip(end, [min(shoulder, 0) - hub, shoulder, root], [hub, hub, top])
+
+    def ahead(self, end: int, size: float) -> Any:
+        """What lies before the face of a stub."""
+        return self._strip(end, [self._stubs[end], self._stubs[end] + size], [2 * size] * 2)
+
+    def span(self, inset: float = 0) -> Any:
+        """The necks and the middle with their fillets, less an `inset` at both roots."""
+        (first, first_widths), (second, second_widths) = self._half(0), self._half(1)
+        stations = np.concatenate([first, self._length - second[::-1]])
+        widths = np.concatenate([first_widths, second_widths[::-1]])
+        span = self._strip(0, stations, widths)
+        if not inset:
+            return span
+        low, high = self._stubs[0] + inset, self._length - self._stubs[1] - inset
+        return span & self._strip(0, [low, max(low, high)], [2 * widths.max()] * 2)
+
+    def _half(self, end: int) -> tuple[Floats, Floats]:
+        """Stations from this end's root into the middle, and the widths there."""
+        root, neck, middle = self._stubs[end], self._neck_widths[end], self._width
+        tip = root + self._necks[end]
+        step = tip + self._collar * _thin_share(neck, self._collar_widths[end], middle)
+        room = (step - root) / 2
+
+        along, widths = _fillet(neck, self._hubs[end], room)
+        pieces = [([root - self._hair], widths[:1]), (root + along, widths)]
+        if middle >= neck:  # the corners of the middle carry nothing, and are cut off
+            along, widths = _fillet(neck, middle, room)
+            face = max((2 * self._collar_widths[end] + middle) / 3, widths[0])
+            pieces += [(step - along[::-1], widths[::-1])]
+            pieces += [([step, tip + self._collar], np.array([face, middle]))]
+        else:
+            free = self._length - self._stubs.sum() - self._necks.sum() - 2 * self._collar
+            along, widths = _fillet(middle, neck, free / 2)
+            pieces += [([step], np.array([neck])), (step + along, widths)]
+        stations, all_widths = zip(*pieces, strict=True)
+        return np.concatenate(stations), np.concatenate(all_widths)
+
+    def _strip(self, end: int, stations: Any, widths: Any) -> Any:
+        """With these `widths` at `stations`, which count from one `end`."""
+        side = np.array(stations) + 0.5j * np.array(widths)
+        ring = np.concatenate([side, side[::-1].conj()])
+        ring = self._start + self._heading * (self._length - ring if end else ring)
+        return shapely.Polygon(np.column_stack([ring.real, ring.imag])).buffer(0)
+
+
+def _fillet(thin: float, wide: float, room: float) -> tuple[Floats, Floats]:
+    """Distances from a step, within the length `room`, and the thin piece's widths there."""
+    length = min(_FILLET_LENGTH * thin, room)
+    gain = np.clip(wide - thin, 0, 2 * length * _FILLET_HEIGHT / _FILLET_LENGTH)
+    return length * _ALONG, thin + gain * _RISE
+
+
+def _thin_share(neck: float, collar: float, middle: float) -> float:
+    """The share of a collar that is drawn as thin as the neck, so that both bend alike."""
+    if abs(middle - neck) < 1e-6 * neck:
+        return 0.0
+    return float((collar**-3 - middle**-3) / (neck**-3 - middle**-3))
