@@ -7,23 +7,29 @@ import dataclasses
 import math
 from collections import Counter, defaultdict
 from collections.abc import Generator
+from dataclasses import dataclass
 from random import Random
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from ...model.problem import Problem
-from .jobs import Job, draw_starts, edit_layouts, refine_shape, size_layout
-from .ranking import LENIENT, STRICT, distinct, shape_merit, trial_merit, varied
+from .crew import Job
+from .jobs import Sizing, breed_layout, draw_starts, edit_layouts, refine_shape, size_layout
+from .ranking import distinct, shape_merit, shortfall, spread, symmetry_bonus, varied
 from .search.arena import arena_of
-from .search.evolution import Annealing
-from .search.plane import Group
+from .search.evolution import Niche
 from .search.trials import Trial, retried
 from .shape import Shape
+from .waves import BREEDING, SIZING, START, STEP, Heat, Wave
 
 _T = TypeVar("_T")
 Rounds: TypeAlias = Generator["Round", list[Any], _T]
-Niche: TypeAlias = tuple[Group, int]  # a symmetry, and a number of intermediate bodies
 
 _STARTS_A_JOB = 24
+_SHARES = {0: 0.8, 1: 1.0, 2: 0.4, None: 0.9}  # of the starts, by the `intermediates` of a niche
+_FIRST_STEPS, _LAST_STEPS = 21, 60  # of a refinement
+_WORN = 0.12  # the merit that a parent loses for each doubling of its children that gained nothing
+_INVALID, _STUCK = 0.1, 1.0  # what these cost in merit, besides the amount that is missed
+_GAIN = 0.03  # in merit: less is nothing
 
 
 class Round(NamedTuple):
@@ -34,171 +40,168 @@ class Round(NamedTuple):
     cost: float
 
 
-class Heat(NamedTuple):
-    """So many `layouts` go on, and each is edited. The best of them are then `sized`.
+@dataclass(eq=False)
+class Entry:
+    """A sized layout, the `trial` that the search goes on from, and the `niche` of its ancestor.
 
-    `crowding` is the merit that a layout loses for each doubling of the better ones like it.
+    It has had so many `children`, and its longest refinement had so many `steps`. It is
+    `stuck` if a refinement did not make it valid, or if it has inherited such a flaw.
     """
 
-    layouts: int
-    crowding: float
-    annealing: Annealing
-    sized: int = 0
-
-
-class Wave(NamedTuple):
-    """From fresh starts to refined shapes."""
-
-    starts: int
-    heats: list[Heat]
-    refined: int
-
-    def scaled(self, effort: float) -> "Wave":
-        """With about `effort` times the work, in more layouts and in more edits of each."""
-
-        def more(count: int, power: float) -> int:
-            return math.ceil(count * effort**power)
-
-        heats = [
-            Heat(
-                more(heat.layouts, 0.65),
-                heat.crowding,
-                heat.annealing._replace(edits=more(heat.annealing.edits, 0.35)),
-                min(more(heat.sized, 0.8), more(heat.layouts, 0.65)),
-            )
-            for heat in self.heats
-        ]
-        return Wave(more(self.starts, 1), heats, more(self.refined, 0.65))
+    shape: Shape
+    trial: Trial
+    niche: Niche
+    children: int = 0
+    steps: int = 0
+    stuck: bool = False
 
     @property
-    def cost(self) -> float:
-        heats = sum(h.layouts * h.annealing.edits + _SIZING * h.sized for h in self.heats)
-        return _START * self.starts + heats + _REFINING * self.refined
-
-
-# Costs, in edits.
-_START, _SIZING, _REFINING = 16, 400, 2000
-QUICK = Wave(
-    starts=200,
-    heats=[
-        Heat(40, 1.0, Annealing(48, 2.5, 0.03, faithful=True)),
-        Heat(12, 0.7, Annealing(150, 4, 0.03), sized=5),
-    ],
-    refined=1,
-)
-THOROUGH = Wave(
-    starts=900,
-    heats=[
-        Heat(220, 1.0, Annealing(60, 2.5, 0.05, faithful=True)),
-        Heat(80, 0.8, Annealing(160, 3, 0.05, faithful=True)),
-        Heat(40, 0.5, Annealing(250, 4, 0.05), sized=24),
-        Heat(20, 0.3, Annealing(400, 4, 0.04), sized=14),
-        Heat(10, 0.2, Annealing(600, 4, 0.03), sized=10),
-    ],
-    refined=4,
-)
+    def merit(self) -> float:
+        flaw = 0 if self.shape.valid else _INVALID + _STUCK * self.stuck
+        return shape_merit(self.shape) - flaw
 
 
 class Campaign:
-    """`trials` are the layouts in the running, and `shapes` all that have been sized."""
+    """`trials` are the layouts that have not been sized and are still in the running."""
 
     def __init__(self, problem: Problem, seed: int) -> None:
         self.problem, self._arena, self._random = problem, arena_of(problem), Random(seed)
-        self.trials: list[Trial] = []
-        self.shapes: list[Shape] = []
-        self._refined: list[Shape] = []
-        self._promise: dict[Niche, float] = {}
+        self.trials: dict[Trial, Niche] = {}
+        self._entries: list[Entry] = []
+        self._sized: list[Trial] = []
+
+    @property
+    def shapes(self) -> list[Shape]:
+        """All that have been sized."""
+        return [entry.shape for entry in self._entries]
 
     def for_problem(self, problem: Problem) -> "Campaign":
         """One for other demands in the same room, which goes on from these layouts."""
         campaign = Campaign(problem, self._seed())
-        for trial in self.trials:
-            campaign.trials += retried(campaign._arena, trial.sketch.copy())
+        for entry in self._entries:
+            if trial := retried(campaign._arena, entry.trial.sketch.copy()):
+                campaign.trials[trial] = entry.niche
         return campaign
 
     def wave(self, wave: Wave) -> Rounds[None]:
-        fresh = yield from self._draw(wave.starts)
-        self.trials = self.trials + list(fresh)
-        for number, heat in enumerate(wave.heats):
-            chosen = varied(self.trials, heat.layouts, heat.crowding)
-            self.trials = yield from self._edit(chosen, heat)
-            if number == 0:
-                for before, after in zip(chosen, self.trials, strict=True):
-                    if (niche := fresh.get(before)) is not None:
-                        merit = trial_merit(after, STRICT)
-                        self._promise[niche] = max(self._promise.get(niche, merit), merit)
-            if heat.sized:
-                yield from self._size(varied(self.trials, heat.sized, heat.crowding))
+        if wave.starts:
+            yield from self._draw(wave.starts)
+            for heat in wave.heats:
+                yield from self._edit(heat)
+            yield from self._size(wave.sized)
+            yield from self._refine(wave.shaped, _FIRST_STEPS)
+        for _ in range(wave.generations):
+            yield from self._breed(wave.brood)
+            yield from self._refine(wave.shaped, _FIRST_STEPS)
+        yield from self._refine(wave.finished, _LAST_STEPS)
 
-        best = distinct(sorted(self.shapes, key=shape_merit, reverse=True))
-        best = [shape for shape in best if shape not in self._refined][: wave.refined]
-        jobs = [Job(refine_shape, self.problem, (shape, 60)) for shape in best]
-        results = yield Round("Shaping the best parts", jobs, _REFINING * wave.refined)
-        refined = [self._own(shape) for shape in results]
-        self._refined += refined
-        self.shapes = [shape for shape in self.shapes if shape not in best] + refined
+    def _draw(self, starts: int) -> Rounds[None]:
+        """Starts in each niche, and more in those that did well before."""
+        niches = [Niche(group, kind) for group in self._arena.groups for kind in _SHARES]
+        alike = Counter(len(group) for group in self._arena.groups)
+        promises = {entry.niche: entry.merit for entry in self._ranked()[::-1]}
+        promises = promises or {niche: symmetry_bonus(len(niche.group)) for niche in niches}
+        best, weights = max(promises.values()), []
+        for niche in niches:
+            behind = best - promises.get(niche, -math.inf)
+            share = _SHARES[niche.intermediates] / alike[len(niche.group)]
+            weights.append(share * (0.2 + math.exp(-behind)))
 
-    def _size(self, trials: list[Trial]) -> Rounds[None]:
-        """Gradients move joints better than random edits do, so the search goes on from there."""
-        jobs = [Job(size_layout, self.problem, (trial, 8)) for trial in trials]
-        results = yield Round("Sizing the best layouts", jobs, _SIZING * len(jobs))
-        for before, sizing in zip(trials, results, strict=True):
-            if sizing is None:
+        jobs = []
+        for niche, weight in zip(niches, weights, strict=True):
+            attempts = math.ceil(starts * weight / sum(weights))
+            for done in range(0, attempts, _STARTS_A_JOB):
+                arguments = (niche, min(attempts - done, _STARTS_A_JOB), self._seed())
+                jobs.append(Job(draw_starts, self.problem, arguments))
+        results = yield Round("Drawing layouts", jobs, START * starts)
+        for job, trials in zip(jobs, results, strict=True):
+            self.trials |= dict.fromkeys(trials, job.arguments[0])
+
+    def _edit(self, heat: Heat) -> Rounds[None]:
+        """Layouts of one symmetry and of a like size are edited together, large ones less often."""
+        annealing, by_group = heat.annealing, defaultdict(list)
+        chosen = varied(list(self.trials), self._sized)[: heat.layouts]
+        for trial in sorted(chosen, key=lambda trial: len(trial.joints)):
+            by_group[trial.sketch.group].append(trial)
+        jobs, niches = [], []
+        for alike in by_group.values():
+            count = math.ceil(len(alike) / 16)
+            for number in range(count):
+                team = alike[number * len(alike) // count : (number + 1) * len(alike) // count]
+                edits = math.ceil(annealing.edits / self._heft(team[-1]))
+                arguments = (team, annealing._replace(edits=edits), self._seed())
+                jobs.append(Job(edit_layouts, self.problem, arguments))
+                niches += [self.trials[trial] for trial in team]
+        results = yield Round("Improving layouts", jobs, heat.cost)
+        self.trials = dict(zip((trial for team in results for trial in team), niches, strict=True))
+
+    def _size(self, count: int) -> Rounds[None]:
+        """Sizing often reverses the verdict of a trial, so it gets layouts of many kinds."""
+        ranked = varied(list(self.trials), self._sized)
+        trials = ranked[: self._affordable(ranked, count)]
+        jobs = [Job(size_layout, self.problem, (trial,)) for trial in trials]
+        results = yield Round("Sizing the best layouts", jobs, SIZING * count)
+        self._sized += trials
+        for trial, sizing in zip(trials, results, strict=True):
+            self._enter(sizing, trial, self.trials.pop(trial))
+
+    def _breed(self, count: int) -> Rounds[None]:
+        """The best shapes each get a child with other members."""
+        entries = self._ranked(unlike=True)
+        merits = [e.merit - _WORN * math.log2(1 + e.children) for e in entries]
+        order = spread([entry.trial for entry in entries], merits, crowding=0.15)
+        parents = [entries[number] for number in [order[0], *order]] if order else []
+        parents = parents[: self._affordable([parent.trial for parent in parents], count)]
+        jobs = [Job(breed_layout, self.problem, (p.trial, self._seed())) for p in parents]
+        results = yield Round("Varying the best parts", jobs, BREEDING * count)
+        for parent, sizing in zip(parents, results, strict=True):
+            parent.children += 1
+            child = self._enter(sizing, parent.trial, parent.niche)
+            if child is None:
                 continue
-            shape, after = sizing
-            self.shapes.append(self._own(shape))
-            best = max([before, *after], key=lambda trial: trial.merit(LENIENT))
-            self.trials[self.trials.index(before)] = best
+            child.stuck = parent.stuck and shortfall(child.shape) > 0.7 * shortfall(parent.shape)
+            if child.merit < parent.merit + _GAIN:
+                child.children = parent.children
+
+    def _refine(self, count: int, steps: int) -> Rounds[None]:
+        """The best shapes that have not had so many steps."""
+        entries = [entry for entry in self._ranked(unlike=True) if entry.steps < steps]
+        entries = entries[: self._affordable([entry.trial for entry in entries], count)]
+        jobs = [Job(refine_shape, self.problem, (entry.shape, steps)) for entry in entries]
+        if jobs:
+            results = yield Round("Shaping the best parts", jobs, STEP * steps * count)
+            for entry, (shape, trial) in zip(entries, results, strict=True):
+                entry.shape, entry.trial = self._own(shape), trial or entry.trial
+                entry.steps, entry.stuck = steps, not shape.valid
+
+    def _enter(self, sizing: Sizing | None, origin: Trial, niche: Niche) -> Entry | None:
+        if sizing is None:
+            return None
+        self._entries.append(Entry(self._own(sizing.shape), sizing.trial or origin, niche))
+        return self._entries[-1]
+
+    def _ranked(self, unlike: bool = False) -> list[Entry]:
+        entries = {entry.shape: entry for entry in self._entries}
+        shapes = sorted(entries, key=lambda shape: entries[shape].merit, reverse=True)
+        return [entries[shape] for shape in (distinct(shapes) if unlike else shapes)]
 
     def _own(self, shape: Shape) -> Shape:
         """One from a worker comes with a copy of the problem."""
         return dataclasses.replace(shape, problem=self.problem)
 
-    def _draw(self, starts: int) -> Rounds[dict[Trial, Niche]]:
-        """Starts of each symmetry and number of bodies, and more of those that did well before."""
-        niches = [(group, bodies) for group in self._arena.groups for bodies in range(3)]
-        alike = Counter(len(group) for group in self._arena.groups)
-        best = max(self._promise.values(), default=0)
-        weights = []
-        for group, bodies in niches:
-            behind = best - self._promise.get((group, bodies), -math.inf if self._promise else 0)
-            weights.append(
-                (0.15 + math.exp(-behind / 1.5)) * (1, 1, 0.4)[bodies] / alike[len(group)]
-            )
-        jobs, drawn = [], []
-        for niche, weight in zip(niches, weights, strict=True):
-            attempts = math.ceil(starts * weight / sum(weights))
-            for done in range(0, attempts, _STARTS_A_JOB):
-                arguments = (*niche, min(attempts - done, _STARTS_A_JOB), self._seed())
-                jobs.append(Job(draw_starts, self.problem, arguments))
-                drawn.append(niche)
-        results = yield Round("Drawing layouts", jobs, _START * starts)
-        return {
-            trial: niche for niche, trials in zip(drawn, results, strict=True) for trial in trials
-        }
+    def _affordable(self, trials: list[Trial], count: int) -> int:
+        """How many of the first `trials` cost as much as `count` usual ones."""
+        spent = 0.0
+        for number, trial in enumerate(trials):
+            if spent + 0.5 >= count:
+                return number
+            spent += self._heft(trial)
+        return len(trials)
 
-    def _edit(self, trials: list[Trial], heat: Heat) -> Rounds[list[Trial]]:
-        """The best that each reaches, in their order. Large layouts get fewer edits."""
-        annealing, by_group = heat.annealing, defaultdict(list)
-        for trial in sorted(trials, key=lambda trial: len(trial.joints)):
-            by_group[trial.sketch.group].append(trial)
-        teams, jobs = [], []
-        for group, alike in by_group.items():
-            count = math.ceil(len(alike) / max(4, min(16, 1500 // annealing.edits)))
-            for number in range(count):
-                team = alike[number * len(alike) // count : (number + 1) * len(alike) // count]
-                edits = math.ceil(annealing.edits / self._edit_cost(team[-1], group))
-                arguments = (team, annealing._replace(edits=edits), self._seed())
-                jobs.append(Job(edit_layouts, self.problem, arguments))
-                teams += team
-        results = yield Round("Improving layouts", jobs, heat.layouts * annealing.edits)
-        reached = dict(zip(teams, (trial for team in results for trial in team), strict=True))
-        return [reached[trial] for trial in trials]
-
-    def _edit_cost(self, trial: Trial, group: Group) -> float:
-        """Against that of a layout with ten joints and one stroke to try."""
-        cases = len(self._arena.stroke_cases(group))
-        return 0.4 + 0.6 * (len(trial.joints) / 10) ** 1.3 * (3 + cases) / 4
+    def _heft(self, trial: Trial) -> float:
+        """Its cost against that of a layout with ten members and one stroke to try."""
+        states = 1 + len(self._arena.stroke_cases(trial.sketch.group))
+        return 0.6 + 0.4 * len(trial.sketch.members) * states / 20
 
     def _seed(self) -> int:
         return self._random.getrandbits(48)

@@ -1,5 +1,7 @@
 """The layouts that compete, as a panel or a script sees them."""
 
+import dataclasses
+import math
 from functools import cached_property
 
 import numpy as np
@@ -7,10 +9,15 @@ import numpy as np
 from ...model.arrays import Floats, norms
 from ...model.console import for_console
 from ...model.errors import ProblemError
+from ...model.problem import Problem
 from .part import FlexurePart, finished
-from .search.arena import Arena
+from .ranking import distinct, shape_merit
+from .search.arena import arena_of
 from .search.trials import Trial
 from .shape import Shape
+
+_NEAR_TIE = 0.05  # in log(support stiffness)
+_MOST_TIES = 5
 
 
 class Candidate:
@@ -24,8 +31,8 @@ class Candidate:
         The least λ_{m+1} over the strokes, in force per length.
     """
 
-    def __init__(self, arena: Arena, source: Shape | Trial) -> None:
-        self._arena, self._source = arena, source
+    def __init__(self, problem: Problem, source: Shape | Trial, notes: list[str]) -> None:
+        self._problem, self._source, self._notes = problem, source, tuple(notes)
         self._shape = source if isinstance(source, Shape) else None
         self._part: FlexurePart | None = None
         self.sized = self._shape is not None
@@ -50,7 +57,7 @@ class Candidate:
         """The ends (beams, 2, 2) and the widths (beams,) of its beams, to draw."""
         if isinstance(self._source, Shape):
             return self._source.segments
-        arena, members = self._arena, self._source.sketch.members
+        arena, members = arena_of(self._problem), self._source.sketch.members
         ends, necks = arena.outward(list(members)), np.array(list(members.values()))
         chords = ends[:, 1] - ends[:, 0]
         shares = (necks + arena.body_width / 2 * (necks > 0)) / norms(chords)[:, None]
@@ -64,7 +71,8 @@ class Candidate:
         if self._shape is None:
             raise ProblemError("This layout has not been sized. Take one whose sized is True.")
         if self._part is None:
-            self._part = finished(self._shape)
+            shape = dataclasses.replace(self._shape, problem=self._problem)
+            self._part = finished(shape).replace(notes=self._notes)
         return self._part
 
     def __repr__(self) -> str:
@@ -72,3 +80,60 @@ class Candidate:
         return for_console(
             f"<Candidate: support stiffness {self.support_stiffness:.4g}, {verdict}>"
         )
+
+
+class Standings:
+    """The candidates of one problem. Each keeps its identity, and its part once that is made."""
+
+    def __init__(self, problem: Problem, notes: list[str]) -> None:
+        self._problem, self._notes = problem, notes
+        self._sized: dict[Shape, Candidate] = {}
+        self._unsized: dict[Trial, Candidate] = {}
+        self._favourite: Shape | None = None
+
+    def of(self, shape: Shape) -> Candidate:
+        if shape not in self._sized:
+            self._sized[shape] = Candidate(self._problem, shape, self._notes)
+        return self._sized[shape]
+
+    def unsized(self, trials: list[Trial]) -> list[Candidate]:
+        self._unsized = {
+            trial: self._unsized.get(trial) or Candidate(self._problem, trial, self._notes)
+            for trial in trials
+        }
+        return list(self._unsized.values())
+
+    def best(self, shapes: list[Shape]) -> Candidate | None:
+        """The part's own check, which is finer than that of the sizing, has the last word."""
+        return next(
+            (self.of(shape) for shape in self._in_order(shapes) if self._holds(shape)), None
+        )
+
+    def ranked(self, shapes: list[Shape], count: int) -> list[Candidate]:
+        """So many unlike ones, the valid ones first."""
+        self.best(shapes)
+        in_order = sorted(self._in_order(shapes), key=lambda shape: not self.of(shape).valid)
+        return [self.of(shape) for shape in distinct(in_order)[:count]]
+
+    def break_ties(self, shapes: list[Shape]) -> None:
+        """Among valid parts that nearly tie, a gain out of the plane makes up for a loss in it."""
+        ties: list[Shape] = []
+        for shape in self._in_order(shapes):
+            if ties and shape_merit(shape) < shape_merit(ties[0]) - _NEAR_TIE:
+                break
+            if len(ties) < _MOST_TIES and shape in distinct([*ties, shape]) and self._holds(shape):
+                ties.append(shape)
+
+        def with_space(shape: Shape) -> float:
+            return shape_merit(shape) + math.log(self.of(shape).part().in_space.secondary_stiffness)
+
+        self._favourite = max(ties, key=with_space) if len(ties) > 1 else None
+
+    def _in_order(self, shapes: list[Shape]) -> list[Shape]:
+        def rank(shape: Shape) -> tuple[bool, bool, float]:
+            return shape is self._favourite, shape.valid, shape_merit(shape)
+
+        return sorted(shapes, key=rank, reverse=True)
+
+    def _holds(self, shape: Shape) -> bool:
+        return shape.valid and not self.of(shape).part().shortfalls

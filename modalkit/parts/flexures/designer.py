@@ -9,22 +9,26 @@ from ...model.console import for_console
 from ...model.errors import ProblemError
 from ...model.problem import Problem
 from ...synthesis.progress import progress_bar
-from .campaign import QUICK, THOROUGH, Campaign, Round, Rounds
-from .candidates import Candidate
-from .cures import Cure, NoValidPart, find_cure, refusal
-from .jobs import Crew, Job, Sizing
+from .campaign import Campaign, Round, Rounds
+from .candidates import Candidate, Standings
+from .crew import Crew, Job
+from .cures import Cure, Easing, find_cure
+from .jobs import Sizing
 from .part import FlexurePart
-from .ranking import distinct, shape_merit, shortfall, varied
-from .search.arena import arena_of
+from .ranking import distinct, shortfall, varied
+from .refusal import NoValidPart as NoValidPart
+from .refusal import refusal
 from .search.trials import Trial
 from .shape import Shape
+from .site import site_of
 from .task import mu_note, prepared, rounded
+from .waves import QUICK, RESCUE, Wave, waves_for
 
 _SHOWN, _SIZED_SHOWN = 12, 8
 _MOST_WORKERS = 8  # a round has too few jobs for more, and each worker takes 100 MB
 _MOST_EFFORT = 100
-_NEAR_TIE = 0.04  # in log(support stiffness)
-_CURED = 3  # shapes for which a cure is sought
+_CURED = 2  # shapes for which a cure is sought
+_FAR_EASIER = Easing(4, 4, 4), Easing(100, 30, 100)  # for a search afresh, if none can be cured
 
 
 def design_part(
@@ -119,17 +123,18 @@ class PartDesigner:
         self.problem, self.notes = prepared(problem)
         self._may_choose_mu = problem.mu is None
         self._campaign = Campaign(self.problem, self._seed)
-        self._waves = [QUICK.scaled(min(1, self._effort**0.5)), THOROUGH.scaled(self._effort)]
-        self._candidates: dict[Shape | Trial, Candidate] = {}
-        self._favourite: Shape | None = None
+        self._standings = Standings(self.problem, self.notes)
+        self._waves = waves_for(self._effort)
         self._cure: Cure | None = None
-        self._spent, self._planned = 0.0, sum(wave.cost for wave in self._waves)
+        self._found: list[Shape] = []
+        self._spent, self._planned, self._progress = 0.0, sum(w.cost for w in self._waves), 0.0
         self._rounds = self._plan()
         self._round: Round | None = None
         self._begin(None)
 
     @property
     def done(self) -> bool:
+        """Whether the search has ended."""
         return self._round is None
 
     @property
@@ -138,7 +143,9 @@ class PartDesigner:
         if self._round is None:
             return 1.0
         share = self._crew.finished / max(len(self._round.jobs), 1)
-        return min((self._spent + share * self._round.cost) / self._planned, 0.99)
+        share = (self._spent + share * self._round.cost) / self._planned
+        self._progress = min(max(self._progress, share), 0.99)  # the plan may grow
+        return self._progress
 
     @property
     def status(self) -> str:
@@ -152,19 +159,17 @@ class PartDesigner:
     @property
     def candidates(self) -> list[Candidate]:
         """Up to 12 unlike ones: valid parts from the best down, other parts, then bare layouts."""
-        sources: list[Shape | Trial] = [*self._shapes()[: _SHOWN if self.done else _SIZED_SHOWN]]
-        if not self.done:
-            fresh = [
-                trial for result in self._results() if isinstance(result, list) for trial in result
-            ]
-            sources += varied(fresh or self._campaign.trials, _SHOWN - len(sources), crowding=0.5)
-        self._candidates = {s: c for s, c in self._candidates.items() if c.sized or s in sources}
-        return sorted(map(self._candidate, sources), key=lambda candidate: not candidate.valid)
+        sized = self._standings.ranked(self._shapes(), _SHOWN if self.done else _SIZED_SHOWN)
+        if self.done:
+            return sized
+        fresh = [t for result in self._crew.results if isinstance(result, list) for t in result]
+        trials: list[Trial] = varied(fresh or list(self._campaign.trials))
+        return sized + self._standings.unsized(trials[: _SHOWN - len(sized)])
 
     @property
     def best(self) -> Candidate | None:
-        """The best valid candidate so far."""
-        return next((c for c in map(self._candidate, self._shapes()) if c.valid), None)
+        """The best valid candidate so far. Its part has been checked."""
+        return self._standings.best(self._shapes())
 
     def step(self) -> None:
         """Work for a fraction of a second, or wait that long for the workers."""
@@ -200,10 +205,9 @@ class PartDesigner:
 
     def part(self) -> FlexurePart:
         """The best valid part so far. Without one it raises `NoValidPart`."""
-        while (best := self.best) is not None:
-            if not best.part().shortfalls:  # its own check has the last word
-                return best.part().replace(notes=tuple(self.notes))
-        raise self._refusal()
+        if (best := self.best) is None:
+            raise self._refusal()
+        return best.part()
 
     def close(self) -> None:
         """End the workers. The candidates stay, and a later step starts new workers."""
@@ -213,51 +217,47 @@ class PartDesigner:
         return for_console(f"<PartDesigner at {self.progress:.0%}: {self.status}>")
 
     def _plan(self) -> Rounds[None]:
-        """A quick wave for a first part, a thorough one, and a cure if they find none."""
-        quick, thorough = self._waves
-        yield from self._campaign.wave(quick)
-        if self._may_choose_mu and self.best is None:
-            yield from self._raise_mu()
-        if self.best is None:  # a first part matters more than a better one
-            self._planned += quick.cost
-            yield from self._campaign.wave(quick)
-        yield from self._campaign.wave(thorough)
-        if self._may_choose_mu and self.best is None:
-            yield from self._raise_mu()
-        self._choose()
+        """Each wave, with more of a quick kind while no part is valid, and at last a cure."""
+        for number, wave in enumerate(self._waves):
+            yield from self._campaign.wave(wave)
+            if self.best is None and self._may_choose_mu:
+                yield from self._raise_mu()
+            if self.best is None and number == 0:
+                yield from self._extra(self._campaign, RESCUE)
         if self.best is None:
-            nearest = sorted(self._shapes(), key=shortfall)[:_CURED]
-            jobs = [Job(find_cure, self.problem, (s,)) for s in nearest if not s.valid]
-            cures = yield Round("Looking for demands that can be met", jobs, 0)
-            self._cure = min(filter(None, cures), key=lambda cure: cure.easing, default=None)
+            yield from self._seek_cure()
+        self._standings.break_ties(self._shapes())
+
+    def _extra(self, campaign: Campaign, wave: Wave) -> Rounds[None]:
+        self._planned += wave.cost
+        yield from campaign.wave(wave)
 
     def _raise_mu(self) -> Rounds[None]:
         """The μ that was chosen must not be what stands in the way."""
         nearest = min(self._shapes(), key=shortfall, default=None)
         if nearest is None or "mu" not in nearest.excess:
             return
-        mu = rounded(float(arena_of(self.problem).site.mu.max()) * 2 * (1 + nearest.excess["mu"]))
+        mu = rounded(2 * (1 + nearest.excess["mu"]) * float(site_of(self.problem).mu.max()))
         self.problem = self.problem.replace(mu=mu)
         self.notes[-1] = mu_note(self.problem)
         self._campaign = self._campaign.for_problem(self.problem)
-        self._planned += self._waves[0].cost
-        yield from self._campaign.wave(self._waves[0])
+        self._standings = Standings(self.problem, self.notes)
+        yield from self._extra(self._campaign, RESCUE)
 
-    def _choose(self) -> None:
-        """Of the valid parts that nearly tie, take the one that is stiffest out of its plane."""
-        ties: list[Shape] = []
-        for shape in self._shapes():
-            if not shape.valid or (ties and shape_merit(shape) < shape_merit(ties[0]) - _NEAR_TIE):
+    def _seek_cure(self) -> Rounds[None]:
+        for easing in (Easing(), *_FAR_EASIER):
+            campaign = self._campaign
+            if easing != Easing():
+                campaign = campaign.for_problem(easing.of(self.problem))
+                yield from self._extra(campaign, QUICK)
+            nearest = distinct(sorted(campaign.shapes, key=shortfall))
+            jobs = [Job(find_cure, self.problem, (shape, easing)) for shape in nearest[:_CURED]]
+            cures = yield Round("Looking for demands that can be met", jobs, 0)
+            self._cure = min(filter(None, cures), key=lambda cure: cure.easing.size, default=None)
+            if self._cure is not None:
                 break
-            if not self._candidate(shape).part().shortfalls:
-                ties.append(shape)
-
-        def in_space(shape: Shape) -> float:
-            return float(
-                self._candidate(shape).part().in_space.eigenvalues[len(self.problem.modes)]
-            )
-
-        self._favourite = max(ties, key=in_space) if len(ties) > 1 else None
+        if self._cure is not None and self._cure.easing == Easing():  # nothing had to give
+            self._found = [dataclasses.replace(self._cure.shape, problem=self.problem)]
 
     def _begin(self, results: Any) -> None:
         self._crew.begin([])
@@ -268,35 +268,23 @@ class PartDesigner:
             self._round = None
             self.close()
 
-    def _results(self) -> list[Any]:
-        return [result for result in self._crew.results if result is not None]
-
     def _shapes(self) -> list[Shape]:
-        """With those of the round that is under way. Valid ones come first."""
-        shapes = list(self._campaign.shapes)
-        shapes += [result.shape for result in self._results() if isinstance(result, Sizing)]
-        shapes += [result for result in self._results() if isinstance(result, Shape)]
-        shapes.sort(key=lambda s: (s is self._favourite, s.valid, shape_merit(s)), reverse=True)
-        refused = [s for s in shapes if s.valid and not self._candidate(s).valid]
-        return distinct([shape for shape in shapes if shape not in refused]) + refused
-
-    def _candidate(self, source: Shape | Trial) -> Candidate:
-        if source not in self._candidates:
-            own = (
-                dataclasses.replace(source, problem=self.problem)
-                if isinstance(source, Shape)
-                else source
-            )
-            self._candidates[source] = Candidate(arena_of(self.problem), own)
-        return self._candidates[source]
+        """With those of the round that is under way."""
+        results = zip(self._crew.jobs, self._crew.results, strict=True)
+        own = [result for job, result in results if job.problem is self.problem]
+        fresh = [result.shape for result in own if isinstance(result, Sizing)]
+        return [*self._campaign.shapes, *self._found, *fresh]
 
     def _refusal(self) -> NoValidPart:
         shapes = self._shapes()
         if not shapes and not self.done:
             return NoValidPart("It was stopped before any layout was sized. Let it run for longer.")
         nearest = min(shapes, key=shortfall, default=None)
+        if self._cure is not None:
+            missing = [shape for shape in shapes if not shape.valid]
+            return refusal(self.problem, min(missing, key=shortfall, default=None), self._cure)
         if nearest is not None and (nearest.valid or not self.done):
             cure = "Try another seed." if self.done else "Let it run for longer."
-            obstacle = self._candidate(nearest).obstacle
+            obstacle = self._standings.of(nearest).obstacle
             return NoValidPart(f"No part is valid so far. In the nearest one, {obstacle}. {cure}")
-        return refusal(self.problem, nearest, self._cure)
+        return refusal(self.problem, nearest, None)

@@ -1,47 +1,31 @@
-"""The pieces of work that a design is made of, and where they run: here, or on other cores.
+"""The pieces of work that a design is made of. Each is a job for a `Crew`."""
 
-A job is a generator function of the problem. It yields its result so far after each small step.
-Its result depends on its arguments alone, so any number of workers gives the same part.
-"""
-
-import pickle
-from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Future, wait
-from functools import lru_cache
+import dataclasses
+from collections.abc import Iterator
 from random import Random
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ...analysis.processes import ProcessPool
-from ...analysis.threads import one_thread
 from ...model.problem import Problem
 from .search.arena import arena_of
-from .search.evolution import Annealing, first_trials, improved
-from .search.plane import Group
+from .search.evolution import Annealing, Niche, first_trials, improved, mutant
 from .search.sketch import sketch_of
 from .search.trials import Trial, retried
 from .shape import Shape
 from .sizing import judge, refine
 
-_PATIENCE = 0.2  # seconds that one step waits for a worker
-
-
-class Job(NamedTuple):
-    function: Callable[..., Iterator[Any]]
-    problem: Problem
-    arguments: tuple[Any, ...]
+_SETTLING = Annealing(120, 3, 0.03, faithful=True)  # of a mutant, before it is sized
+_RIGID_NECK = 2.5  # widths: a neck that the sizing made so wide is none
 
 
 class Sizing(NamedTuple):
-    """A shape, and a trial of it for the search to go on from, if it can."""
+    """A shape, and a trial of it for the search to go on from, if that can stand."""
 
     shape: Shape
-    trials: list[Trial]
+    trial: Trial | None
 
 
-def draw_starts(
-    problem: Problem, group: Group, intermediates: int, attempts: int, seed: int
-) -> Iterator[list[Trial]]:
-    yield first_trials(arena_of(problem), group, intermediates, attempts, Random(seed))
+def draw_starts(problem: Problem, niche: Niche, attempts: int, seed: int) -> Iterator[list[Trial]]:
+    yield first_trials(arena_of(problem), niche, attempts, Random(seed))
 
 
 def edit_layouts(
@@ -50,77 +34,29 @@ def edit_layouts(
     return improved(arena_of(problem), trials, annealing, Random(seed))
 
 
-def size_layout(problem: Problem, trial: Trial, steps: int) -> Iterator[Sizing | None]:
+def size_layout(problem: Problem, trial: Trial) -> Iterator[Sizing | None]:
+    shape = judge(problem, trial.sketch.layout(arena_of(problem)))
+    yield shape and _with_trial(problem, shape)
+
+
+def breed_layout(problem: Problem, parent: Trial, seed: int) -> Iterator[Sizing | None]:
+    arena, random = arena_of(problem), Random(seed)
+    *_, (child,) = improved(arena, [mutant(arena, parent, random)], _SETTLING, random)
+    yield None
+    yield from size_layout(problem, child)
+
+
+def refine_shape(problem: Problem, shape: Shape, steps: int) -> Iterator[Sizing]:
+    best = shape
+    for best in refine(shape, steps):
+        yield Sizing(best, None)
+    yield _with_trial(problem, best)
+
+
+def _with_trial(problem: Problem, shape: Shape) -> Sizing:
     arena = arena_of(problem)
-    shape = judge(problem, trial.sketch.layout(arena), steps)
-    yield shape and Sizing(shape, retried(arena, sketch_of(arena, shape.layout, shape.sizes.necks)))
-
-
-def refine_shape(problem: Problem, shape: Shape, steps: int) -> Iterator[Shape]:
-    yield shape
-    yield from refine(shape, steps)
-
-
-class Crew:
-    """Works through rounds of jobs. With one worker, or if a worker dies, it does them here."""
-
-    def __init__(self, workers: int) -> None:
-        self._workers = workers
-        self._pool: ProcessPool | None = None
-        self.begin([])
-
-    def begin(self, jobs: list[Job]) -> None:
-        self.jobs, self.finished = jobs, 0
-        self.results: list[Any] = [None] * len(jobs)
-        self._steps: Iterator[Any] | None = None
-        self._futures: dict[int, Future[Any]] = {}
-
-    @property
-    def idle(self) -> bool:
-        return self.finished == len(self.jobs)
-
-    def step(self) -> None:
-        """Bring the first unfinished job's entry in `results` a little further."""
-        if self._workers > 1:
-            try:
-                return self._wait()
-            except BrokenExecutor:
-                self.close()
-                self._workers = 1
-        job = self.jobs[self.finished]
-        steps, self._steps = self._steps or job.function(job.problem, *job.arguments), None
-        try:
-            with one_thread():
-                self.results[self.finished] = next(steps)
-            self._steps = steps  # a job that Ctrl-C breaks off begins again
-        except StopIteration:
-            self.finished += 1
-
-    def close(self) -> None:
-        """End the workers. A later step starts new ones."""
-        pool, self._pool, self._futures = self._pool, None, {}
-        if pool is not None:
-            pool.close()
-
-    def _wait(self) -> None:
-        self._pool = self._pool or ProcessPool(self._workers)
-        for number in range(self.finished, len(self.jobs)):
-            if number not in self._futures:
-                function, problem, arguments = self.jobs[number]
-                self._futures[number] = self._pool.submit(
-                    _run, function, _packed(problem), arguments
-                )
-        future = self._futures[self.finished]
-        if wait([future], _PATIENCE).done:
-            self.results[self.finished] = future.result()
-            self.finished += 1
-
-
-def _run(function: Callable[..., Iterator[Any]], problem: bytes, arguments: tuple[Any, ...]) -> Any:
-    *_, result = function(_unpacked(problem), *arguments)
-    return result
-
-
-# A problem travels as bytes, so that a worker knows it again and keeps what it has worked out.
-_packed = lru_cache(maxsize=2)(pickle.dumps)
-_unpacked = lru_cache(maxsize=2)(pickle.loads)
+    necks = shape.sizes.necks * (shape.sizes.neck_widths < _RIGID_NECK * arena.width)
+    layout = dataclasses.replace(
+        shape, sizes=dataclasses.replace(shape.sizes, necks=necks)
+    ).sketched
+    return Sizing(shape, retried(arena, sketch_of(arena, layout)))

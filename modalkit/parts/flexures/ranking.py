@@ -1,21 +1,37 @@
 """Which layouts and shapes are better, and which are too much alike to keep."""
 
 import math
-from collections import Counter
-from collections.abc import Hashable
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Sequence
+from weakref import WeakKeyDictionary
 
+from .clearance import linked
+from .search.arena import arena_of
 from .search.trials import Trial
 from .shape import Shape
 
-LENIENT, STRICT = 1.5, 4.0  # what a violation costs
+_STRICTNESS = 4.0, 1.2  # what a violation costs: sizing mends some, but not all
 
-# In log(support stiffness): what a part may give up to be symmetric, or to have a member less.
-_SYMMETRY, _MORE_SYMMETRY, _MEMBER = 0.5, 0.15, 0.015
+# In log(support stiffness): what a part may give up to be symmetric, to have twice as many images,
+# to have a member less, and to have one solid body where its active points move as one.
+_SYMMETRY, _MORE_SYMMETRY, _MEMBER, _ONE_BODY = 0.8, 0.3, 0.015, 0.25
+
+_merits: WeakKeyDictionary[Shape, float] = WeakKeyDictionary()
 
 
 def shape_merit(shape: Shape) -> float:
-    layout = shape.layout
-    return shape.merit + _bonus(len(layout.symmetries) + 1) - _MEMBER * len(layout.members)
+    """Its own merit, with what it is worth to look designed."""
+    if shape not in _merits:
+        layout = shape.layout
+        pieces = linked(len(layout.nodes), layout.members[layout.bodies])[layout.active]
+        first, second = pieces[arena_of(shape.problem).rigid_pairs.T]
+        looks = symmetry_bonus(len(layout.symmetries) + 1) - _MEMBER * len(layout.members)
+        _merits[shape] = shape.merit + looks - _ONE_BODY * bool((first != second).any())
+    return _merits[shape]
+
+
+def symmetry_bonus(images: int) -> float:
+    return _SYMMETRY + _MORE_SYMMETRY * math.log2(images / 2) if images > 1 else 0
 
 
 def shortfall(shape: Shape) -> float:
@@ -25,38 +41,44 @@ def shortfall(shape: Shape) -> float:
 
 
 def distinct(shapes: list[Shape]) -> list[Shape]:
-    """The first of each set that have as many leaves and bodies, and nearly one stiffness."""
-    kept: list[Shape] = []
+    """The first of each set that have as many leaves, bodies and images, and one stiffness."""
+    kept, seen = [], defaultdict[Hashable, list[float]](list)
     for shape in shapes:
-        if not any(_are_alike(shape, other) for other in kept):
+        layout, stiffness = shape.layout, shape.support_stiffness
+        alike = seen[len(layout.bodies), int(layout.bodies.sum()), len(layout.symmetries)]
+        if all(abs(stiffness / other - 1) > 0.05 for other in alike):
             kept.append(shape)
+            alike.append(stiffness)
     return kept
 
 
-def _are_alike(first: Shape, second: Shape) -> bool:
-    counts = [(len(shape.layout.bodies), shape.layout.bodies.sum()) for shape in (first, second)]
-    ratio = first.support_stiffness / second.support_stiffness
-    return bool(counts[0] == counts[1] and abs(ratio - 1) < 0.05)
+def varied(trials: list[Trial], earlier: Sequence[Trial] = ()) -> list[Trial]:
+    """From the best down, by a strict and by a lenient measure in turn.
+
+    Those come later that are like better ones, or like the `earlier` ones.
+    """
+    orders = []
+    for strictness in _STRICTNESS:
+        merits = [t.merit(strictness) + symmetry_bonus(len(t.sketch.group)) for t in trials]
+        orders.append(spread(trials, merits, 1.0, earlier))
+    in_turn = (number for pair in zip(*orders, strict=True) for number in pair)
+    return [trials[number] for number in dict.fromkeys(in_turn)]
 
 
-def _bonus(images: int) -> float:
-    return _SYMMETRY + _MORE_SYMMETRY * math.log2(images / 2) if images > 1 else 0
+def spread(
+    trials: list[Trial], merits: list[float], crowding: float, earlier: Sequence[Trial] = ()
+) -> list[int]:
+    """Their numbers from the best down, if each loses `crowding` whenever its betters double."""
+    seen = Counter(like for trial in earlier for like in _likenesses(trial))
+    left = {}
+    for number in sorted(range(len(trials)), key=merits.__getitem__, reverse=True):
+        likenesses = _likenesses(trials[number])
+        seen.update(likenesses)
+        doublings = sum(math.log2(seen[like]) for like in likenesses) / 2
+        left[number] = merits[number] - crowding * doublings
+    return sorted(left, key=left.__getitem__, reverse=True)
 
 
-def trial_merit(trial: Trial, strictness: float) -> float:
-    return trial.merit(strictness) + _bonus(len(trial.sketch.group))
-
-
-def varied(trials: list[Trial], count: int, crowding: float) -> list[Trial]:
-    """The best, in turn by a strict and by a lenient measure, but not too many that are alike."""
-    rankings = []
-    for strictness in (STRICT, LENIENT):
-        better: Counter[Hashable] = Counter()
-        merits = {trial: trial_merit(trial, strictness) for trial in trials}
-        for trial in sorted(trials, key=merits.__getitem__, reverse=True):
-            likenesses = [trial.kind, (trial.kind, trial.family), tuple(map(bool, trial.family))]
-            better.update(likenesses)
-            merits[trial] -= crowding * sum(math.log2(better[like]) for like in likenesses) / 2
-        rankings.append(sorted(merits, key=merits.__getitem__, reverse=True))
-    in_turn = (trial for pair in zip(*rankings, strict=True) for trial in pair)
-    return list(dict.fromkeys(in_turn))[:count]
+def _likenesses(trial: Trial) -> list[Hashable]:
+    """From the narrowest to the widest."""
+    return [(trial.kind, trial.family), trial.kind, tuple(map(bool, trial.family))]

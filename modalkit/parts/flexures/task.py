@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from ...analysis.meant import unit_modes
+from ...analysis.meant import MeantMotion, is_angle, stroke_unit, unit_modes
 from ...model.arrays import Floats
 from ...model.checks import instance
 from ...model.errors import ProblemError
@@ -90,6 +90,7 @@ def _check_complete(problem: Problem) -> None:
         )
     if missing:
         raise ProblemError(f"A part cannot be designed yet: {'; '.join(missing)}.", entry=entry)
+    _check_strokes(problem)
     if np.ptp(np.asarray(problem.section.depth)):
         raise ProblemError("A part is cut from one plate. Give the section one depth.")
     if len(problem.active_nodes) > MOST_ACTIVE_POINTS:
@@ -101,3 +102,22 @@ def _check_complete(problem: Problem) -> None:
         raise ProblemError(
             "The nodes lie on one line, which leaves no room for a part. Add a grid."
         )
+
+
+def _check_strokes(problem: Problem) -> None:
+    """A stroke beyond the room, or beyond a quarter turn, is most likely in the wrong unit."""
+    rates = np.abs(MeantMotion(problem).turn_rates)
+    for number, mode in enumerate(problem.modes):
+        if is_angle(problem, number):
+            most, why = np.pi / 2, "a quarter turn"
+        elif rates[number] * problem.structure.size > 1:
+            most, why = 1 / rates[number], "a quarter turn"
+        else:
+            most, why = problem.structure.size, "the size of the room"
+        if (mode.stroke or 0) >= most:
+            unit = stroke_unit(problem, number)
+            raise ProblemError(
+                f"Mode {number + 1} has a stroke of {mode.stroke:g} {unit}, and {why} is "
+                f"{most:.3g} {unit}. Check its unit: a flexure goes about a tenth as far.",
+                entry=("mode", number + 1),
+            )

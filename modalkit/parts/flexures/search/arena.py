@@ -48,6 +48,7 @@ class Arena:
     rigid_pairs  (k, 2), the numbers of active points that the modes make one rigid body
     rails     (k, 2), the segments that a foot may stand on. A single point has no length.
     walls     (k, 2), the edge of the room
+    corners   those of the room's corners that jut into it, as a void's do
     groups    the symmetries of the problem, as groups
     """
 
@@ -85,6 +86,22 @@ class Arena:
             return self.snap(complex(feet[np.abs(feet - z).argmin()]))
         few = [nearest_on_one(start, end, z) for start, end in self.rails.tolist()]
         return self.snap(min(few, key=lambda foot: abs(foot - z)))
+
+    def all_feet(self, points: Points) -> Points:
+        """`foot` for many points at once, without snapping."""
+        feet = nearest_on(self.rails[:, 0], self.rails[:, 1], points[:, None])
+        return feet[np.arange(len(points)), np.abs(feet - points[:, None]).argmin(axis=1)]
+
+    def all_within(self, points: Points) -> Points:
+        """`within` for many points at once, without snapping."""
+        if self._inner.is_empty:
+            return points
+        outside = ~shapely.intersects_xy(self._inner, points.real, points.imag)
+        strays = shapely.points(points[outside].real, points[outside].imag)
+        ways = shapely.get_coordinates(shapely.shortest_line(self._inner, strays))
+        points = points.copy()
+        points[outside] = ways[::2] @ [1, 1j]
+        return points
 
     def on_solid(self, z: complex, solid: int) -> complex:
         """The nearest point on the edge of a solid."""
@@ -182,6 +199,10 @@ class Arena:
         self._inner = room - self._keep_out.buffer(0.5 * self.body_width, join_style="mitre")
         self._inner -= self._firm.buffer(self.body_width, quad_segs=2)
         self.walls: Points = edges(self._room.boundary) @ [1, 1j]
+        rim = shapely.get_coordinates(self._room.simplify(self.width))
+        hull = self._room.convex_hull.exterior
+        jutting = rim[~shapely.dwithin(hull, shapely.points(rim), self.width)]
+        self.corners: Points = np.unique(jutting @ [1, 1j])
         self.half_extent = complex(*np.ptp(np.reshape(site.bounds.bounds, (2, 2)), axis=0)) / 2
         shapely.prepare([self._room, self._inner, self._firm, self._keep_out])
 

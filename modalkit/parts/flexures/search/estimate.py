@@ -112,7 +112,8 @@ def at_stroke(arena: Arena, batch: Batch, rest: AtRest, mode: int, sense: int) -
     """Two steps of Newton's method on co-rotational members, from the linear motion."""
     members, assembly, modes, site = rest.members, rest.assembly, arena.modes, arena.site
     chords_at_rest, active = batch.chords(batch.joints), assembly.active
-    spring = _SPRING * site.mu.max() * modes @ modes.T
+    softness = np.minimum(10 * np.abs(rest.stiffness).max(axis=0), 1) * site.mu.max()
+    spring = _SPRING * softness[:, None, None] * (modes @ modes.T)
     motion, tension = sense * rest.motions[mode], np.zeros(members.lengths.shape)
     stable = rest.stable
     for _ in range(2):

@@ -11,10 +11,20 @@ import numpy as np
 from .arena import Arena
 from .moves import Editor
 from .plane import Group
+from .relaxation import relaxed
 from .starts import Start
 from .trials import Trial, try_out
+from .webs import random_web
 
 _BATCH = 48
+_MUTANTS, _FITTEST = 24, 4  # so many are tried, and one of the best so many is taken
+
+
+class Niche(NamedTuple):
+    """A way to start: a linkage with so many `intermediates`, or with None, a thinned web."""
+
+    group: Group
+    intermediates: int | None
 
 
 class Annealing(NamedTuple):
@@ -30,16 +40,28 @@ class Annealing(NamedTuple):
     faithful: bool = False
 
 
-def first_trials(
-    arena: Arena, group: Group, intermediates: int, attempts: int, random: Random
-) -> list[Trial]:
+def first_trials(arena: Arena, niche: Niche, attempts: int, random: Random) -> list[Trial]:
     """The starts that can stand."""
-    starts = [Start(arena, group, random).draw(intermediates) for _ in range(attempts)]
-    sketches = [sketch for sketch in starts if sketch is not None]
+    group, intermediates = niche
+    if intermediates is None:
+        webs = [random_web(arena, group, random) for _ in range(attempts)]
+        sketches = relaxed(arena, [web for web in webs if web.members])
+    else:
+        starts = [Start(arena, group, random).draw(intermediates) for _ in range(attempts)]
+        sketches = [sketch for sketch in starts if sketch is not None]
     if not sketches:
         return []
     trials = try_out(arena, sketches, np.full(len(sketches), -np.inf), 0)
     return [trial for trial in trials if trial is not None]
+
+
+def mutant(arena: Arena, parent: Trial, random: Random) -> Trial:
+    """A layout with other members or necks, even if it is worse, or else the parent itself."""
+    editor = Editor(arena, parent, random)
+    sketches = [editor.variant(structural=True) for _ in range(_MUTANTS)]
+    trials = [trial for trial in try_out(arena, sketches, np.full(_MUTANTS, -np.inf), 0) if trial]
+    trials.sort(key=lambda trial: trial.merit(1), reverse=True)
+    return random.choice(trials[:_FITTEST] or [parent])
 
 
 def improved(

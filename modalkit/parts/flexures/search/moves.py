@@ -11,8 +11,7 @@ from .arena import Arena
 from .kinematics import on_two_leaves
 from .plane import cross, dot, nearest_on, ray_hits
 from .routing import random_point
-from .sketch import BODY, Line, Sketch
-from .starts import FIRST_NECK
+from .sketch import BODY, FIRST_NECK, Line, Sketch
 from .trials import Trial
 
 
@@ -29,11 +28,13 @@ class Editor:
         self._leaves = [line for line in self._lines if trial.sketch.members[line] != BODY]
         self._sketch = trial.sketch
 
-    def variant(self) -> Sketch:
+    def variant(self, structural: bool = False) -> Sketch:
+        """A `structural` one has other members or necks, and not just other sizes."""
         arena, parent = self._arena, self._parent
+        moves, chances = _RESHAPING if structural else _ALL
         for _ in range(20):
             self._sketch = sketch = parent.copy()
-            self._random.choices(_MOVES, cum_weights=_CHANCES)[0](self)
+            self._random.choices(moves, cum_weights=chances)[0](self)
             is_new = sketch.members != parent.members or sketch.rebalance
             if is_new and all(arena.admits(*line) for line in sketch.fresh_lines()):
                 if len(sketch.members) < len(parent.members) or sketch.may_dangle:
@@ -320,7 +321,7 @@ class Editor:
         return arena.foot(hits[np.nanargmin(np.abs(hits - near))])
 
 
-_WEIGHTS: dict[Callable[[Editor], None], float] = {
+_RESIZING: dict[Callable[[Editor], None], float] = {
     Editor.shift_joint: 24,
     Editor.align_joint: 3,
     Editor.lengthen_leaf: 10,
@@ -328,6 +329,8 @@ _WEIGHTS: dict[Callable[[Editor], None], float] = {
     Editor.shift_member: 4,
     Editor.scale_neck: 4,
     Editor.rebalance_necks: 1,
+}
+_STRUCTURAL: dict[Callable[[Editor], None], float] = {
     Editor.switch_neck: 3,
     Editor.remove_member: 5,
     Editor.merge_joints: 6,
@@ -339,4 +342,7 @@ _WEIGHTS: dict[Callable[[Editor], None], float] = {
     Editor.add_leaf: 6,
     Editor.add_pin: 2,
 }
-_MOVES, _CHANCES = list(_WEIGHTS), list(accumulate(_WEIGHTS.values()))
+_ALL, _RESHAPING = (
+    (list(weights), list(accumulate(weights.values())))
+    for weights in (_RESIZING | _STRUCTURAL, _STRUCTURAL)
+)

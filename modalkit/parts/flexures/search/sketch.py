@@ -7,7 +7,6 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ....model.arrays import Floats
 from ..layout import Layout
 from .arena import Arena
 from .plane import Group
@@ -15,6 +14,7 @@ from .plane import Group
 Line: TypeAlias = tuple[complex, complex]
 Necks: TypeAlias = tuple[float, float]  # the length at each end of a member; 0 at a rigid end
 BODY: Necks = (0.0, 0.0)
+FIRST_NECK = 0.13  # of a new leaf's length
 
 
 class Sketch:
@@ -153,8 +153,8 @@ class Sketch:
         )
 
 
-def sketch_of(arena: Arena, layout: Layout, necks: Floats) -> Sketch:
-    """The way back from a layout whose joints have been moved, and whose `necks` sized."""
+def sketch_of(arena: Arena, layout: Layout) -> Sketch:
+    """The way back from a layout whose joints have been moved, and whose necks sized."""
     matrices = [np.eye(2), *(mapping[:, :2] for mapping in layout.symmetries)]
     group = next(
         (g for g in arena.groups if np.array_equal([s.matrix for s in g], matrices)),
@@ -171,7 +171,7 @@ def sketch_of(arena: Arena, layout: Layout, necks: Floats) -> Sketch:
 
     sketch = Sketch(group)
     sketch.rebalance = False
-    lengths = (necks * ~layout.bodies[:, None]).tolist()
+    lengths = np.asarray(layout.necks).tolist()
     for (first, second), (near, far) in zip(layout.members.tolist(), lengths, strict=True):
         solid = arena.place(joints[first]).solid
         if solid is None or solid != arena.place(joints[second]).solid:

@@ -12,9 +12,8 @@ from .arena import Arena
 from .kinematics import GROUND, Linkage, on_two_leaves
 from .plane import Group, cross, dot, ray_hits
 from .routing import Router, random_point
-from .sketch import BODY, Line, Necks, Sketch
+from .sketch import BODY, FIRST_NECK, Line, Necks, Sketch
 
-FIRST_NECK = 0.13  # of a new leaf's length
 _ATTEMPTS = 16  # for each leaf
 _SHORTEST_LEAF = 0.3  # of the room's size, at the first attempt
 

@@ -12,7 +12,7 @@ from ..sizes import SHORTEST_NECK
 from .arena import Arena
 from .batch import Batch, batch_of
 from .estimate import AtRest, at_stroke
-from .plane import Points
+from .plane import Group, Points
 from .sketch import Sketch
 from .spacing import crowding, has_crossings, stubs_and_pinch
 
@@ -20,6 +20,7 @@ from .spacing import crowding, has_crossings, stubs_and_pinch
 _MEMBER_PRICE, _NECK_PRICE, _LENGTH_PRICE = 0.016, 0.01, 0.012
 _MOST_LOOPS = 11
 _MISALIGNMENT = 0.042  # δ = 0.999 is 0.045
+_ASTRAY = 1.5  # the weight of a missed tolerance, which the layout decides more than its sizes
 _BUCKLING = 0.6  # of a neck's critical force
 
 
@@ -76,8 +77,8 @@ def try_out(
     """A trial of each sketch, all of one symmetry. It is None as soon as it is clear that the
     sketch cannot stand, or that its merit will be less than `to_beat`."""
     trials: list[Trial | None] = [None] * len(sketches)
-    batch = batch_of(arena, sketches)
-    batch = batch.keeping(~has_crossings(batch) & (_loops(batch) <= _MOST_LOOPS))
+    batch, most_loops = batch_of(arena, sketches), _most_loops(arena, sketches[0].group)
+    batch = batch.keeping(~has_crossings(batch) & (_loops(batch) <= most_loops))
     if not len(batch):
         return trials
 
@@ -107,7 +108,7 @@ def try_out(
         + _off_course(rest, slack=1.02)
         + _excess(stress)
         + _excess(np.max([stroke.buckling for stroke in strokes], axis=0) / _BUCKLING)
-        + _excess(np.max([stroke.parasitic for stroke in strokes], axis=0))
+        + _ASTRAY * _excess(np.max([stroke.parasitic for stroke in strokes], axis=0))
     )
     too_stiff = _excess(rest.stiffness.max(axis=0))  # longer necks would cost this much
     worth = np.log(support) - 1.5 * np.minimum(too_stiff, 0.1) - _price(arena, batch)
@@ -133,9 +134,9 @@ def try_out(
     return trials
 
 
-def retried(arena: Arena, sketch: Sketch) -> list[Trial]:
-    """The trial of one sketch, or none if it cannot stand."""
-    return [trial for trial in try_out(arena, [sketch], np.array([-np.inf]), 0) if trial]
+def retried(arena: Arena, sketch: Sketch) -> Trial | None:
+    """The trial of one sketch, or None if it cannot stand."""
+    return try_out(arena, [sketch], np.array([-np.inf]), 0)[0] if sketch.members else None
 
 
 def _fit_necks(arena: Arena, batch: Batch, stubs: Floats) -> tuple[Floats, Floats]:
@@ -175,6 +176,12 @@ def _price(arena: Arena, batch: Batch) -> Floats:
     lengths = np.abs(batch.chords(batch.joints)) / arena.size
     each = _MEMBER_PRICE + _LENGTH_PRICE * lengths + _NECK_PRICE * (batch.necks > 0).sum(axis=-1)
     return np.asarray((each * batch.drawn).sum(axis=1))
+
+
+def _most_loops(arena: Arena, group: Group) -> int:
+    """More with a leg on each of four sides, and with more points to move."""
+    has_four_legs = len(group) >= 4 and len(arena.strokes) > 1
+    return _MOST_LOOPS + 8 * has_four_legs + 2 * max(len(arena.active) - 6, 0)
 
 
 def _loops(batch: Batch) -> Floats:
