@@ -11,13 +11,14 @@ import numpy as np
 import pytest
 from cases import DATA, dense_condensation, small
 from numpy.testing import assert_allclose, assert_array_equal
+from panel_hands import draw, upload
 from PIL import Image
 
 import modalkit as mk
 from modalkit.analysis.load_cases import load_cases
 
 NAME = "=1+1 <script>\"$x'"
-TABS = ["Modes", "Pull", "Problem", "Study", "Part", "Synthesis"]
+TABS = ["Modes", "Pull", "Problem", "Stroke", "Study", "Part", "Synthesis"]
 
 
 @pytest.fixture(scope="module")
@@ -34,8 +35,8 @@ def alive():
 @pytest.mark.parametrize("kind", mk.widgets.__all__)
 def test_each_panel_works_alone_and_leaves_a_picture_and_nothing_else(named, kind):
     before = set(alive())
-    given = named.problem if kind in ("EditorPanel", "StudyPanel") else named
-    panel = getattr(mk.widgets, kind)(given)
+    given = named.problem if kind in ("EditorPanel", "StrokePanel", "StudyPanel") else named
+    panel = getattr(mk.widgets, kind)(*[given] * (1 + (kind == "ComparePanel")))
     bundle = panel._repr_mimebundle_()
     assert bundle["text/plain"] == f"<{kind} for {NAME!r}>"
     assert np.asarray(Image.open(io.BytesIO(bundle["image/png"]))).std() > 10
@@ -51,7 +52,7 @@ def test_each_panel_works_alone_and_leaves_a_picture_and_nothing_else(named, kin
 @pytest.mark.parametrize("kind", mk.widgets.__all__)
 def test_a_panel_refuses_the_wrong_thing(kind):
     with pytest.raises(mk.ProblemError, match=r"stage\.toml"):
-        getattr(mk.widgets, kind)("stage.toml")
+        getattr(mk.widgets, kind)(*["stage.toml"] * (1 + (kind == "ComparePanel")))
 
 
 def test_a_closed_workbench_is_freed():
@@ -65,11 +66,12 @@ def test_a_closed_workbench_is_freed():
     assert (set(alive()), figure()) == (before, None)
 
 
-def test_the_papers_marks_are_only_on_the_papers_problems(example):
+def test_the_papers_marks_are_only_on_the_papers_problems_at_its_mu(example):
     def marks(problem):
         return mk.widgets.GaugePanel(mk.analyze(problem))._dials.value
 
-    assert f'<b style="left:{np.log10(27) / 3:.1%}"' in marks(example.replace(mu=10))
+    assert f'<b style="left:{np.log10(27) / 3:.1%}"' in marks(example)
+    assert "paper" not in marks(example.replace(mu=10))
     assert "paper" not in marks(example.replace(section=mk.Section(area=2, inertia=1)))
 
 
@@ -100,11 +102,6 @@ def test_load_cases_do_what_their_names_say():
         np.linalg.norm(moved[name]) for name in ("As strong, but resisted", "One slanted force")
     ]
     assert sizes[0] < sizes[1] / 5
-
-
-def draw(editor, tool, start, end=None):
-    editor._tool.value = tool
-    editor._gesture(start, end or start)
 
 
 def test_editor_draws_what_python_would_say():
@@ -183,22 +180,16 @@ def test_editor_takes_a_frame_and_solves_below_itself():
     for _ in range(2):
         editor._run.click()
     assert editor._below.design.problem is editor.problem
-    assert [child._dom_classes for child in editor.widget.children].count(("mk-panel",)) == 1
-
-
-def upload(panel, **files):
-    for name, data in files.items():
-        panel._receive(None, {"event": "piece", "name": name.replace("_", "."), "at": 0}, [data])
-    panel._receive(None, {"event": "uploaded", "size": 1}, [])
+    assert sum("mk-panel" in child._dom_classes for child in editor.widget.children) == 1
 
 
 def test_a_bad_upload_is_named_and_loses_nothing(found):
     bench = mk.Workbench(found)
     text = (DATA / "portal_frame.toml").read_bytes().replace(b"ux = 1", b"table = 'm.csv'")
-    upload(bench._files, p_toml=text)
+    upload(bench._files._transfer, p_toml=text)
     assert re.search("p.toml: m.csv cannot be read.*Upload it together", bench._files._status.value)
     assert bench.design is found
-    upload(bench._files, p_toml=text, m_csv=b"x;y;ux;uy\n0;4;1;0\n6;4;1;0")
+    upload(bench._files._transfer, p_toml=text, m_csv=b"x;y;ux;uy\n0;4;1;0\n6;4;1;0")
     assert bench.problem.name == "Portal frame"
 
 
@@ -220,7 +211,7 @@ def test_exports(named):
         assert (np.asarray(film.convert("L")) != first).mean() > 0.03
     page = Path("d.html").read_text(encoding="utf-8")
     assert page.count("<script") == 2
-    assert "http" not in page
+    assert "http" not in page.replace("http://www.w3.org/2000/svg", "")  # a name, and no address
     assert Path("d.PDF").read_bytes().startswith(b"%PDF")
     assert "<script" not in Path("d.svg").read_text(encoding="utf-8")
     with pytest.raises(mk.ProblemError, match="Run it first"):

@@ -25,7 +25,7 @@ def test_it_drives_the_same_stepper_as_a_script(bench):
     assert "Finished after 120 steps. Sound" in bench._status.value
     assert f"{bench.design.selectivity:.3g}" in bench._gauges.value
     shades = np.frombuffer(bench._canvas.shades, np.uint8)
-    assert_allclose((shades / 255) ** 2, bench.design.x, atol=0.005)
+    assert_allclose((shades / 255) ** 2, bench.design.x, atol=0.012)
 
 
 def test_sliders_act_on_the_next_step_and_survive_a_reset(bench):

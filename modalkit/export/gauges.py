@@ -1,34 +1,36 @@
-"""Gauges for S, δ, each mode's match and the volume, as HTML."""
+"""Gauges for λ_{m+1}/μ, S, δ, each mode's match and the volume, as HTML."""
 
 import html
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
 
 from ..analysis.design import Design
 from ..analysis.soundness import similarity_text
-from ..examples.published import published
+from ..examples.published import Published, published
 from ..model.problem import Problem
-from ..plots.style import figure_text
+from ..plots.style import figure_text, subscript
 
-_NINES = (0, 0.99, 0.9999, 0.99999999)
-Marks = tuple[float, float] | tuple[None, None]
-
-
-def paper_figures(problem: Problem) -> Marks:
-    figures = published(problem)
-    return (figures.selectivity, figures.similarity) if figures else (None, None)
+_TIMES = ((1, "1×"), (10, "10×"), (100, "100×"), (1000, "1000×"))
+_MATCH = ((0, "none"), (0.99, "rough"), (0.9999, "close"), (1, "exact"))
+_PUBLISHED: WeakKeyDictionary[Problem, Published | None] = WeakKeyDictionary()
 
 
-@dataclass(frozen=True)
-class _Gauge:
+@dataclass(frozen=True, kw_only=True)
+class Gauge:
+    """`scale` turns a value into a share of the track. A gauge without `ticks` is a small one."""
+
     name: str
     meaning: str
     text: str
     value: float
-    scale: Callable[[float], float]  # to the share of the dial
-    ticks: Sequence[float] = ()
+    scale: Callable[[float], float]
+    ticks: Sequence[tuple[float, str]] = ()
     mark: float | None = None
+    mark_text: str = ""
 
     def at(self, value: float) -> float:
         return min(max(self.scale(value), 0), 1)
@@ -36,48 +38,110 @@ class _Gauge:
     def as_html(self) -> str:
         ticks = "".join(
             f'<span style="left:{self.at(tick):.0%};transform:translateX(-{self.at(tick):.0%})">'
-            f"{tick}</span>"
-            for tick in self.ticks
+            f"{label}</span>"
+            for tick, label in self.ticks
         )
         mark = "" if self.mark is None else f'<b style="left:{self.at(self.mark):.1%}"></b>'
-        kind, name = "mk-gauge" + " mk-minor" * (not ticks), html.escape(self.name)
         return (
-            f'<div class="{kind}" title="{html.escape(self.meaning)}"><div class="mk-gauge-head">'
-            f'<span class="mk-gauge-name">{name}</span>'
+            f'<div class="mk-gauge" title="{html.escape(self.meaning)}"><div class="mk-gauge-head">'
+            f'<span class="mk-gauge-name">{html.escape(self.name)}</span>'
+            f'<span class="mk-gauge-mark">{self.mark_text}</span>'
             f'<span class="mk-gauge-value">{self.text}</span></div><div class="mk-gauge-track">'
             f'<div style="width:{self.at(self.value):.1%}"></div>{mark}</div>'
             f"{ticks and f'<div class=mk-gauge-ticks>{ticks}</div>'}</div>"
         )
 
 
+def ratio_name(problem: Problem) -> str:
+    return f"λ{subscript(problem.pseudo_mobility + 1)}/μ"
+
+
+def paper_figures(design: Design) -> Published | None:
+    """The paper's result, if this is one of its examples at the μ of that result."""
+    if design.problem not in _PUBLISHED:
+        _PUBLISHED[design.problem] = published(design.problem)
+    figures, mu = _PUBLISHED[design.problem], design.mu
+    return figures if figures and mu is not None and np.allclose(mu, figures.mu, 1e-3) else None
+
+
+def gauge_list(design: Design) -> list[Gauge]:
+    return [*_main_gauges(design), *_small_gauges(design)]
+
+
+def gauges(design: Design) -> str:
+    main, small = (
+        "".join(gauge.as_html() for gauge in listed)
+        for listed in (_main_gauges(design), _small_gauges(design))
+    )
+    return (
+        f'<div class="mk-gauges"><div class="mk-major">{main}</div>'
+        f'<div class="mk-minor">{small}</div></div>'
+    )
+
+
+def _main_gauges(design: Design) -> list[Gauge]:
+    paper, m = paper_figures(design), design.problem.pseudo_mobility
+
+    def times(name: str, meaning: str, value: float, mark: float | None) -> Gauge:
+        return Gauge(
+            name=name,
+            meaning=meaning,
+            text=figure_text(value),
+            value=value,
+            scale=_decades,
+            ticks=_TIMES,
+            mark=mark,
+            mark_text="" if mark is None else f"▏paper {mark:.1f}",
+        )
+
+    found = []
+    if design.stiffness_ratio is not None:
+        name = f"Stiffness ratio {ratio_name(design.problem)}"
+        meaning = "The softest unwanted motion is this many times as stiff as μ. Compare by this"
+        mark = paper.eigenvalues[m] / paper.mu if paper else None
+        found.append(times(name, meaning, design.stiffness_ratio, mark))
+    meaning = "The softest unwanted motion is this many times as stiff as the stiffest soft one"
+    mark = paper.selectivity if paper else None
+    found.append(times("Selectivity S", meaning, design.selectivity, mark))
+    similarity = Gauge(
+        name="Similarity δ",
+        meaning="How well the soft motions match the desired ones. It is 1 if they are the same",
+        text=similarity_text(design.similarity),
+        value=design.similarity,
+        scale=_nines,
+        ticks=_MATCH,
+        mark=paper.similarity if paper else None,
+        mark_text=f"▏paper {paper.similarity}" if paper else "",
+    )
+    return [*found, similarity]
+
+
+def _small_gauges(design: Design) -> list[Gauge]:
+    matches = [
+        Gauge(
+            name=name,
+            meaning=f"How well {name} is matched: its cosine with its best fit from the soft modes",
+            text=f"{match:.4f}",
+            value=match,
+            scale=_nines,
+        )
+        for name, match in zip(design.problem.mode_names, design.mode_similarity, strict=True)
+    ]
+    volume = Gauge(
+        name="volume",
+        meaning="The share of the material that is in use. The mark is its limit",
+        text=f"{design.volume_fraction:.0%}",
+        value=design.volume_fraction,
+        scale=float,
+        mark=design.checks["volume"].limit if "volume" in design.checks else None,
+    )
+    return [*matches, volume]
+
+
+def _decades(ratio: float) -> float:
+    return math.log10(ratio) / 3
+
+
 def _nines(cosine: float) -> float:
+    """Each further nine in 0.999… takes an eighth of the track."""
     return -math.log10(max(1 - cosine, 1e-16)) / 8
-
-
-def gauge_list(design: Design, paper: Marks) -> list[_Gauge]:
-    def noted(meaning: str, mark: float | None) -> str:
-        return meaning if mark is None else f"{meaning}. The mark is the paper's {mark}"
-
-    s, delta, used = design.selectivity, design.similarity, design.volume_fraction
-    stiffer = "How many times stiffer the softest parasitic mode is than the stiffest kinematic one"
-    spans = "1 when the kinematic modes span the desired ones exactly. The scale counts the nines"
-    limit = design.checks["volume"].limit if "volume" in design.checks else None
-    found = [
-        _Gauge(
-            "Selectivity S", noted(stiffer, paper[0]), figure_text(s), s,
-            lambda value: math.log10(value) / 3, (1, 10, 100, 1000), paper[0],
-        ),
-        _Gauge(
-            "Similarity δ", noted(spans, paper[1]), similarity_text(delta), delta,
-            _nines, _NINES, paper[1],
-        ),
-    ]  # fmt: skip
-    for name, match in zip(design.problem.mode_names, design.mode_similarity, strict=True):
-        meaning = f"The cosine between {name} and its best fit from the kinematic modes"
-        found.append(_Gauge(name, meaning, f"{match:.4f}", match, _nines))
-    meaning = "The mean of x over all beams. The mark is its limit"
-    return [*found, _Gauge("volume", meaning, f"{used:.0%}", used, float, (), limit)]
-
-
-def gauges(design: Design, paper: Marks) -> str:
-    return f'<div class="mk-gauges">{"".join(g.as_html() for g in gauge_list(design, paper))}</div>'

@@ -1,21 +1,25 @@
 """Live panels for Jupyter: state and wiring, no mechanics. `Workbench` holds them all."""
 
-from ._editor import EditorPanel
-from ._files import FilePanel
-from ._gauges import GaugePanel
-from ._modes import ModePanel
-from ._part import PartPanel
-from ._pull import PullPanel
-from ._study import StudyPanel
-from ._synthesis import SynthesisPanel
+from .compare import ComparePanel
+from .editor import EditorPanel
+from .files import FilePanel
+from .gauges import GaugePanel
+from .modes import ModePanel
+from .part import PartPanel
+from .pull import PullPanel
+from .stroke import StrokePanel
+from .study import StudyPanel
+from .synthesis import SynthesisPanel
 
 __all__ = [
+    "ComparePanel",
     "EditorPanel",
     "FilePanel",
     "GaugePanel",
     "ModePanel",
     "PartPanel",
     "PullPanel",
+    "StrokePanel",
     "StudyPanel",
     "SynthesisPanel",
 ]

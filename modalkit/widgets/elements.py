@@ -12,6 +12,19 @@ from ..model.errors import ProblemError
 from ..model.text import shown
 
 
+def marked(kind: str, text: str) -> str:
+    """Text as HTML, in the colour of "good", "warn" or "note"."""
+    return f'<span class="mk-{kind}">{html.escape(text)}</span>'
+
+
+def progress_bar(words: str, share: float | None) -> str:
+    """As HTML. Without a `share`, the bar sweeps."""
+    bar = '<div class="mk-progress mk-unknown"><div></div></div>'
+    if share is not None:
+        bar = f'<div class="mk-progress"><div style="width:{share:.0%}"></div></div>'
+    return bar + html.escape(words)
+
+
 def styled(widget: w.DOMWidget, *classes: str) -> w.DOMWidget:
     for name in classes:
         widget.add_class(name)
@@ -20,6 +33,14 @@ def styled(widget: w.DOMWidget, *classes: str) -> w.DOMWidget:
 
 def row(*parts: w.Widget, kind: str = "") -> w.HBox:
     return styled(w.HBox(parts), "mk-row", *[kind] * bool(kind))
+
+
+def column(*parts: w.Widget, kind: str) -> w.VBox:
+    return styled(w.VBox(parts), kind)
+
+
+def set_shown(widget: w.DOMWidget, is_shown: object) -> None:
+    widget.layout.display = None if is_shown else "none"
 
 
 def title(text: str) -> w.HTML:
@@ -40,6 +61,10 @@ def checkbox(name: str, tooltip: str, value: bool) -> w.Checkbox:
 def control(kind: Any, name: str, tooltip: str, look: str, **options: Any) -> Any:
     """`look` is "slider" or "field", which share the width of a row, or "option"."""
     return styled(kind(description=name, tooltip=tooltip, **options), f"mk-{look}")
+
+
+def text_field(name: str, tooltip: str, placeholder: str = "") -> w.Text:
+    return control(w.Text, name, tooltip, "field", placeholder=placeholder, continuous_update=False)
 
 
 def log_slider(name: str, tooltip: str, value: float, low: float, high: float) -> w.FloatLogSlider:
@@ -91,3 +116,10 @@ def typed_value(text: str, place: str) -> float | list[float]:
     """One number as itself, and several as a list."""
     values = typed_numbers(text, place)
     return values[0] if len(values) == 1 else values
+
+
+def field_text(value: Any) -> str:
+    """The reverse of `typed_value`. None is an empty field."""
+    if isinstance(value, list | tuple):
+        return " ".join(map(field_text, value))
+    return value if isinstance(value, str) else "" if value is None else f"{value:.12g}"

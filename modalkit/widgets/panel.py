@@ -1,19 +1,22 @@
-"""What all panels share: a status line for errors, a picture, and a tidy end."""
+"""What all panels share: a state to follow, a status line, a picture, and a tidy end."""
 
 import functools
-import html
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import ipywidgets as w
 from IPython.core.getipython import get_ipython
 
+from ..analysis.design import Design
 from ..export.scenes import STYLE
+from ..model.checks import instance
 from ..model.errors import ProblemError, ProblemWarning
-from ._loop import LOCK
-from .elements import styled
+from .elements import marked, styled
+from .lifeline import Lifeline
+from .loop import LOCK
+from .state import State, Thing
 
 _P = ParamSpec("_P")
 _Self = TypeVar("_Self", bound="Panel")
@@ -47,23 +50,34 @@ def doubts() -> Iterator[list[str]]:
     found += [str(item.message) for item in caught if item.category is ProblemWarning]
 
 
-def marked(kind: str, text: str) -> str:
-    """Text as HTML, in the colour of "good", "warn" or "note"."""
-    return f'<span class="mk-{kind}">{html.escape(text)}</span>'
-
-
 class Panel:
+    """A panel joins a state, builds its widgets, lays them out, and then follows the state.
+
+    Given a problem, a design or a part, it stands alone with a state of its own. The workbench
+    gives all its panels one `State` instead.
+    """
+
     _HEAVY: tuple[str, ...] = ()  # attributes other than widgets that `close` drops
-    _closed = False
+    _FOLLOWS_A_RUN = False  # whether it can afford to follow each step of an optimisation
+    _closed, _stands_alone, _in_view = False, True, True
+    _lifeline: Lifeline | None = None
+    _state: State
     _box: w.VBox
     _status: w.HTML
 
     def lay_out(self, *rows: w.Widget) -> None:
         """The last step of making a panel."""
+        state = getattr(self, "_state", None)
         self._status = styled(w.HTML(), "mk-status")
-        sheet = styled(w.HTML(f"<style>{STYLE}</style>"), "mk-hidden")
-        self._box = styled(w.VBox([*rows, self._status, sheet]), "mk-panel")
-        _end_with_cell(self)
+        self._box = styled(w.VBox([*rows, self._status]), "mk-panel")
+        if self._stands_alone:
+            self._lifeline = Lifeline(state)
+            sheet = styled(w.HTML(f"<style>{STYLE}</style>"), "mk-hidden")
+            self._box.children = [self._lifeline, *self._box.children, sheet]
+            self._box.add_class("mk-outer")
+            _end_with_cell(self)
+        if state:
+            state.observe(self._notice)
 
     @property
     def widget(self) -> w.VBox:
@@ -76,6 +90,10 @@ class Panel:
             if not self._closed:
                 self._closed = True
                 _CELLS.pop(self, None)
+                if hasattr(self, "_state"):
+                    self._state.forget(self._notice)
+                if self._lifeline:
+                    self._lifeline.release()
                 self._release()
                 close_widget(self._box)
                 self._forget()
@@ -88,6 +106,37 @@ class Panel:
         with LOCK:
             live = {} if self._closed else self._box._repr_mimebundle_()
             return {**live, "text/plain": repr(self), "image/png": self._picture()}
+
+    def _join(
+        self,
+        given: Thing | State,
+        kinds: Any,
+        expected: str,
+        settings: Mapping[str, Any] | None = None,
+    ) -> State:
+        """The first step of making a panel. `expected` names the `kinds` of things it takes."""
+        self._stands_alone = not isinstance(given, State)
+        if not isinstance(given, State):
+            given = State(instance(given, kinds, "A panel's argument", expected), settings)
+        self._state = given
+        return given
+
+    def _set_in_view(self, in_view: bool) -> None:
+        """A panel on a hidden tab catches up when it is shown again."""
+        self._in_view = in_view
+        if in_view:
+            self._catch_up()
+
+    def _notice(self) -> None:
+        if self._FOLLOWS_A_RUN or (self._in_view and not self._state.running):
+            self._catch_up()
+
+    @guarded
+    def _catch_up(self) -> None:
+        self._follow()
+
+    def _follow(self) -> None:
+        """Show what has changed in the state. It is also called for the panel's own changes."""
 
     def _fail(self, error: Exception) -> None:
         kind = "" if isinstance(error, ProblemError) else f"{type(error).__name__}: "
@@ -104,9 +153,29 @@ class Panel:
         """Free what is not a widget inside the box."""
 
     def _name(self) -> str:
-        raise NotImplementedError
+        return self._state.problem.name
 
     def _picture(self) -> bytes:
+        raise NotImplementedError
+
+
+class DesignPanel(Panel):
+    """A panel that shows the state's mechanism, and shows it anew when that changes."""
+
+    _design: Design
+
+    def _join_design(self, given: Design | State) -> Design:
+        mechanism = self._join(given, Design, "a Design").mechanism
+        self._design = instance(mechanism, Design, "design", "a Design")
+        return self._design
+
+    def _follow(self) -> None:
+        mechanism = self._state.mechanism
+        if mechanism is not None and mechanism is not self._design:
+            self._design = mechanism
+            self._show()
+
+    def _show(self) -> None:
         raise NotImplementedError
 
 

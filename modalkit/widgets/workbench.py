@@ -1,67 +1,134 @@
-"""All panels under one row of tabs. Each is made when its tab is first opened."""
+"""All panels under one row of tabs, around one state. Each is made when its tab is first opened."""
 
+from collections.abc import Callable
 from typing import Any
 
 import ipywidgets as w
 
+from .. import examples
 from ..analysis.design import Design
-from ..files import toml
-from ..files.problem_file import problem_tables, problem_text
+from ..files.problem_file import problem_tables
+from ..model.errors import ProblemError
 from ..model.problem import Problem
-from ._editor import EditorPanel, starter
-from ._files import FilePanel
-from ._loop import LOCK
-from ._modes import ModePanel
-from ._part import PartPanel
-from ._pull import PullPanel
-from ._study import StudyPanel
-from ._synthesis import SynthesisPanel
-from .elements import on_input, styled
+from ..parts.part import Part
+from .canvas import FullScreen
+from .editor import EditorPanel, starter
+from .elements import button, control, echo, marked, on_input, row, set_shown, styled
+from .files import FilePanel
+from .loop import LOCK
+from .modes import ModePanel
 from .panel import Panel, doubts, guarded
+from .part import PartPanel
+from .pull import PullPanel
+from .state import State, Tables, Thing
+from .stroke import StrokePanel
+from .study import StudyPanel
+from .synthesis import SynthesisPanel
 
-_TABS = ("Synthesis", "Modes", "Pull", "Problem", "Study", "Part")
-_PORTABLE = ("method", "seed", "iterations")  # settings that suit any problem
+_TABS = {
+    "Problem": "Draw what you need",
+    "Stroke": "Ask for a stroke, and get a part of long beams",
+    "Synthesis": "Watch a design form, and steer it",
+    "Modes": "Swing the design's soft and stiff motions",
+    "Pull": "Pull on the design, and cut its beams",
+    "Study": "Compare many starts",
+    "Part": "Make a part, check it, and download it",
+}
+_MAKERS: dict[str, Callable[[State], Panel]] = {
+    "Problem": EditorPanel,
+    "Stroke": lambda state: StrokePanel(state, autostart=state.purpose == "stroke"),
+    "Modes": ModePanel,
+    "Pull": PullPanel,
+    "Study": StudyPanel,
+    "Part": PartPanel,
+}
+_FORMS = ("Problem", "Stroke")  # the tabs that change the state's draft
+_BACK = "back"
 
 
 class Workbench(Panel):
     """Watch a mechanism form, steer it, pull on it, draw another, compare many, and make a part.
 
-    It takes a problem or a design, and the settings of `synthesize`. Without either it opens
-    on the problem editor. With `autostart`, it runs as soon as it is shown.
+    Its menu opens every packaged example. All tabs show the same problem, settings, design and
+    part.
+
+    Parameters
+    ----------
+    problem : Problem, Design or Part, optional
+        What to begin with. Without one, it opens on the editor.
+    autostart : bool
+        Optimise as soon as the workbench is shown.
+    **settings
+        Those of `synthesize`. Here `symmetry` is "auto" unless you give another, or None.
+
+    Examples
+    --------
+    >>> bench = mk.Workbench(mk.examples.rotation_translation(), seed=3)
+    >>> bench.step()
+    >>> bench.design.settings["symmetry"], len(bench.design.history)
+    ('auto', 1)
     """
 
+    _FOLLOWS_A_RUN = True
+
     def __init__(
-        self, problem: Problem | Design | None = None, *, autostart: bool = False, **settings: Any
+        self,
+        problem: Problem | Design | Part | None = None,
+        *,
+        autostart: bool = False,
+        **settings: Any,
     ) -> None:
-        first = SynthesisPanel(
-            starter() if problem is None else problem, autostart=autostart, **settings
-        )
-        self._panels: dict[str, Any] = {}
+        thing = starter() if problem is None else problem
+        if isinstance(thing, Problem) and settings.get("start") is None:
+            settings.setdefault("symmetry", "auto")
+        kinds = Problem | Design | Part
+        state = self._join(thing, kinds, "a Problem, a Design or a Part", settings)
+        state.purpose = "solve" if autostart else "look"
+        self._tab = "Problem" if problem is None else self._first_tab()
+        self._synthesis = SynthesisPanel(state, autostart=autostart)
+        self._panels: dict[str, Panel] = {}
+        self._opening, self._opened = state.openings, state.problem
+        self._latest: Thing = thing
+        self._before: Thing | None = None  # what was in work before the last opening
+
         self._pages = {name: w.VBox() for name in _TABS}
-        options = {"options": _TABS, "value": "Problem" if problem is None else "Synthesis"}
-        self._tabs = styled(w.ToggleButtons(**options), "mk-tabs")
-        self._files = files = FilePanel(first.design)
-        files._source, files._problem_text = lambda: self.design, self._problem_text
-        files._on_upload = self._open
-        self.lay_out(self._tabs, *self._pages.values(), files.widget)
-        self._install(first)
-        on_input(self._tabs, lambda _: self._show())
-        self._show()
+        tabs = w.ToggleButtons(options=list(_TABS), tooltips=list(_TABS.values()), value=self._tab)
+        self._tabs = styled(tabs, "mk-tabs")
+        self._onward = button("Next: a part", "Finish this design", self._make_part, primary=True)
+        self._menu = control(w.Dropdown, "", "Open a packaged example", "option")
+        self._menu.add_class("mk-examples")
+        self._files = FilePanel(state)
+        self._files._design_in_view = lambda: self.design
+        self._files._tables_in_view = self._tables_in_view
+        full_screen = styled(FullScreen({}), "mk-plain")
+        head = row(self._tabs, self._onward, self._menu, full_screen, kind="mk-tight")
+        self.lay_out(styled(head, "mk-head"), *self._pages.values(), self._files.widget)
+        self._place("Synthesis", self._synthesis)
+        self._fill_menu()
+        on_input(self._tabs, lambda _: self._show_tab())
+        on_input(self._menu, self._open_example)
+        self._show_tab()
 
     @property
     def design(self) -> Design:
         """What the workbench shows now."""
         with LOCK:
-            shown = getattr(self._panels.get(self._tab), "design", None)
-            return shown or self._synthesis.design
+            in_view: Design | None = getattr(self._panels.get(self._tab), "design", None)
+            return in_view or self._state.design or self._synthesis.design
 
     @property
     def problem(self) -> Problem:
-        """The problem of that design."""
-        return self.design.problem
+        """The problem that is being worked on."""
+        return self._state.problem
+
+    @property
+    def part(self) -> Part | None:
+        """The part that was made or designed, or None."""
+        return self._state.part
 
     @property
     def running(self) -> bool:
+        """Whether the optimisation is under way."""
         return self._synthesis.running
 
     def run(self) -> None:
@@ -69,77 +136,121 @@ class Workbench(Panel):
         self._synthesis.run()
 
     def pause(self) -> None:
+        """Stop after the present step."""
         self._synthesis.pause()
 
     def step(self) -> None:
+        """Take one step."""
         self._synthesis.step()
 
     def reset(self) -> None:
         """Go back to the start, with the controls as they are now."""
         self._synthesis.reset()
 
-    def _install(self, synthesis: SynthesisPanel) -> None:
-        self._synthesis, synthesis._on_rest = synthesis, self._show
-        self._place("Synthesis", synthesis)
+    # The state
+
+    def _follow(self) -> None:
+        state = self._state
+        if state.openings != self._opening:
+            self._opening, self._before = state.openings, self._latest
+            self._renew()
+        design = state.design
+        begun = design is not None and (bool(design.history) or not design.settings.get("method"))
+        self._latest = state.part or (design if design and begun else state.problem)
+        has_ended = design is not None and (bool(design.stop_reason) or self._synthesis._is_foreign)
+        set_shown(self._onward, self._tab == "Synthesis" and has_ended)
+
+    def _renew(self) -> None:
+        """Something else was opened. The editor keeps its undo, and a study of it its runs."""
+        state, tab = self._state, self._first_tab()
+        kept = {"Problem"} if state.problem.structure.is_planar else set()
+        if problem_tables(state.problem) == problem_tables(self._opened):
+            kept.add("Study")
+        if state.purpose == "stroke" and self._tab == "Stroke":  # that panel has opened it
+            kept.add("Stroke")
+        self._opened, slow = state.problem, self._synthesis._controls.slow.value
+        for name in self._panels.keys() - kept - {"Synthesis"}:
+            self._place(name, None)
+        self._synthesis = SynthesisPanel(state, autostart=state.purpose == "solve")
+        self._synthesis._controls.slow.value = slow
+        self._place("Synthesis", self._synthesis)
+        if "Problem" in self._panels:
+            self._panels["Problem"]._catch_up()
+        self._fill_menu()
+        echo(self._tabs, value=tab)
+        self._show_tab()
+
+    def _first_tab(self) -> str:
+        state, problem = self._state, self._state.problem
+        if state.part:
+            return "Stroke" if state.has_flexure else "Part"
+        if state.purpose != "look":
+            return "Stroke" if state.purpose == "stroke" else "Synthesis"
+        has_strokes = problem.structure.is_planar and all(mode.stroke for mode in problem.modes)
+        return "Stroke" if has_strokes and state.design is None else "Synthesis"
+
+    def _tables_in_view(self) -> Tables:
+        """In the editor it is the drawing as it stands, faults and all."""
+        state = self._state
+        return state.draft if state.draft and self._tab in _FORMS else state.tables
+
+    # Tabs and the menu
 
     def _place(self, name: str, panel: Panel | None) -> None:
         old = self._panels.pop(name, None)
         self._pages[name].children = [panel.widget] if panel else []
-        self._panels |= {name: panel} if panel else {}
+        if panel:
+            self._panels[name] = panel
         if old:
             old.close()
 
-    def _open(self, thing: Problem | Design, autostart: bool = False) -> None:
-        """Nothing is given up until the new panel stands."""
-        old, present = self._synthesis._problem, self._synthesis._present_settings()
-        settings = {key: present.get(key) for key in _PORTABLE if isinstance(thing, Problem)}
-        new = SynthesisPanel(thing, autostart=autostart, **settings)
-        new._controls.slow.value = self._synthesis._controls.slow.value
-        self._install(new)
-        changed = problem_tables(new._problem) != problem_tables(old)
-        for name in ("Modes", "Pull", "Part", *["Study"] * changed):
-            self._place(name, None)
-        if changed and "Problem" in self._panels:
-            self._panels["Problem"]._open(new._problem)
-        self._tabs.value = "Synthesis"
+    @guarded
+    def _show_tab(self) -> None:
+        self._tab = tab = self._tabs.value
+        for name, page in self._pages.items():
+            set_shown(page, name == tab)
+        for name, panel in list(self._panels.items()):
+            panel._set_in_view(name == tab)
+        self._status.value = ""
+        if self._state.draft and tab not in _FORMS:
+            self._status.value = marked("note", "The problem has changes that are not solved yet.")
+        self._follow()
+        if tab not in self._panels:
+            self._place(tab, _MAKERS[tab](self._state))
 
     @guarded
-    def _show(self) -> None:
-        self._tab = tab = self._tabs.value
-        design = self._synthesis.design
-        for name, page in self._pages.items():
-            page.layout.display = None if name == tab else "none"
-        self._status.value = self._files._status.value = ""
-        if tab not in self._panels:
-            self._place(tab, self._make(tab, design))
-        elif tab in ("Modes", "Pull", "Part"):
-            self._panels[tab]._open(design)
+    def _make_part(self) -> None:
+        self._tabs.value = "Part"
+        panel = self._panels.get("Part")
+        if isinstance(panel, PartPanel) and panel.part is None and not panel.running:
+            panel.run()
 
-    def _make(self, tab: str, design: Design) -> Panel:
-        if tab == "Problem":
-            editor = EditorPanel(self._aimed_problem())
-            editor._on_run = lambda problem: self._open(problem, autostart=True)
-            return editor
-        if tab == "Study":
-            study = StudyPanel(design.problem, **self._synthesis._present_settings())
-            study._settings = lambda: self._synthesis._present_settings()
-            study._on_open, study._work_on.layout.display = self._open, None
-            return study
-        return {"Modes": ModePanel, "Pull": PullPanel, "Part": PartPanel}[tab](design)
+    def _fill_menu(self) -> None:
+        options = [("Open an example…", "")]
+        if self._before is not None:
+            options.append((f"Back to {_name_of(self._before)}", _BACK))
+        listed = examples.CATALOGUE.values()
+        options += [(f"{example.group}: {example.title}", example.name) for example in listed]
+        echo(self._menu, options=options, index=0)
 
-    def _aimed_problem(self) -> Problem:
-        """The problem with the sliders' targets."""
-        stepper = self._synthesis._stepper
-        with doubts():
-            return self._synthesis._problem.replace(
-                mu=stepper.mu, volume_fraction=stepper.volume_fraction
-            )
+    @guarded
+    def _open_example(self, name: str) -> None:
+        echo(self._menu, index=0)
+        hand_design = name.removesuffix("_by_hand")
+        if name == _BACK and self._before is not None:
+            self._state.open(self._before)
+        elif name:
+            with doubts():
+                thing = (
+                    examples.load(name) if name == hand_design else examples.by_hand(hand_design)
+                )
+            self._state.open(thing)
 
-    def _problem_text(self) -> str:
-        """In the editor it is the drawing as it stands, faults and all."""
-        if self._tabs.value == "Problem":
-            return toml.written(self._panels["Problem"]._sketch.tables)
-        return problem_text(self._aimed_problem())
+    def _fail(self, error: Exception) -> None:
+        """A tab that does not suit the problem says so in its own place."""
+        super()._fail(error)
+        if isinstance(error, ProblemError) and self._tab not in self._panels:
+            self._status.value = marked("note", str(error))
 
     def _release(self) -> None:
         for panel in (*self._panels.values(), self._files):
@@ -147,8 +258,13 @@ class Workbench(Panel):
         self._panels = {name: panel for name, panel in self._panels.items() if name == self._tab}
         self._pages = {}
 
-    def _name(self) -> str:
-        return self.problem.name
-
     def _picture(self) -> bytes:
-        return bytes(self._panels.get(self._tab, self._synthesis)._picture())
+        return self._panels.get(self._tab, self._synthesis)._picture()
+
+
+def _name_of(thing: Thing) -> str:
+    if isinstance(thing, Part):
+        return f"the part for {thing.task.name or 'the problem'}"
+    if isinstance(thing, Design):
+        return f"the design for {thing.problem.name or 'the problem'}"
+    return thing.name or "the problem"

@@ -1,57 +1,91 @@
-// The editor's drawing. It reports clicks and drags, and Python decides what they mean.
+// The editor's drawing. It reports clicks, drags and polygons, and Python decides what they mean.
 
 function editTool(view, model) {
   let scene;
   let [start, cursor] = [null, null];
+  let corners = []; // of a polygon in the making
   const position = element("div", view.below, { className: "mk-numbers" });
   view.canvas.ariaLabel +=
     " The arrow keys move a cursor, with Shift they drag it, and Enter applies the tool.";
 
-  const toUser = (point) =>
-    point.map((side, axis) => view.geometry.origin[axis] + side * view.geometry.size);
+  const toUser = (point) => plus(view.geometry.origin, times(point, view.geometry.size));
+  const toDrawing = (point) => times(minus(point, view.geometry.origin), 1 / view.geometry.size);
+
+  /** To the nearest round number that the tool can reach, in the problem's own coordinates. */
+  function snapped(point) {
+    const round = (side, step) => Number((Math.round(side / step) * step).toPrecision(12));
+    return toUser(point).map((side, axis) => round(side, scene.snap[axis]));
+  }
 
   function moveTo(point) {
     cursor = point;
-    const snapped = point?.map((side, axis) =>
-      scene.step ? Math.round(side / scene.step[axis]) * scene.step[axis] : side,
-    );
-    position.textContent = point ? `(${toUser(snapped).map(figure).join(", ")}) ${scene.unit}` : "";
+    let words = point ? `(${snapped(point).map(figure).join(", ")}) ${scene.unit}` : "";
+    if (point && start && scene.shape === "circle") words = `radius ${figure(circle()[2])} ${scene.unit}`;
+    if (corners.length > 2) words += "   Click the first corner to close the polygon. Esc drops it.";
+    position.textContent = words;
     view.redraw();
   }
 
-  function drawBox([a, b], colour, alpha) {
-    const { context } = view;
-    const box = [...view.toPixel(a), ...minus(view.toPixel(b), view.toPixel(a))];
-    context.fillStyle = context.strokeStyle = view.colour(colour);
-    [context.globalAlpha, context.lineWidth] = [alpha, 1];
-    context.fillRect(...box);
-    context.globalAlpha = 1;
-    context.setLineDash([4, 3]);
-    context.strokeRect(...box);
-    context.setLineDash([]);
+  function circle() {
+    const [centre, step] = [snapped(start), Math.min(...scene.snap) / 10];
+    const radius = Math.round(distance(toUser(start), toUser(cursor)) / step) * step;
+    return [...centre, Number(radius.toPrecision(12))];
+  }
+
+  /** A click on the first or the last corner closes the polygon. */
+  function addCorner(point) {
+    const corner = snapped(point);
+    const hits = (other) =>
+      String(other) === String(corner) || distance(toDrawing(other), point) * view.scale < 8;
+    if (!corners.length || !(hits(corners[0]) || hits(corners.at(-1)))) return corners.push(corner);
+    if (corners.length < 3) return;
+    tell(model, { event: "region", region: { polygon: corners } });
+    corners = [];
   }
 
   function finish(point) {
-    if (point) model.send({ event: "gesture", start: toUser(start ?? point), end: toUser(point) });
+    if (point && scene.shape === "polygon") addCorner(point);
+    else if (point && scene.shape === "circle") {
+      [start, cursor] = [start ?? point, point];
+      tell(model, { event: "region", region: { circle: circle() } });
+    } else if (point) {
+      tell(model, { event: "gesture", start: toUser(start ?? point), end: toUser(point) });
+    }
     start = null;
+    moveTo(cursor);
+  }
+
+  function drawGesture() {
+    if (scene.shape === "polygon") {
+      const points = [...corners, ...(cursor ? [snapped(cursor)] : [])].map(toDrawing);
+      if (corners.length) view.drawRegion(points.flat(), "accent", 0.15);
+      for (const point of points) view.drawRing(point, 3, "accent");
+    } else if (!start) return;
+    else if (scene.shape === "circle") {
+      const [x, y, radius] = circle();
+      view.drawRing(toDrawing([x, y]), (radius * view.scale) / view.geometry.size, "accent");
+    } else if (scene.tool === "arrow") view.drawArrow(start, cursor, "accent");
+    else {
+      const [[x0, y0], [x1, y1]] = [start, cursor];
+      view.drawRegion([x0, y0, x1, y0, x1, y1, x0, y1], "accent", 0.15);
+    }
   }
 
   return {
-    room: 0.12,
+    room: 0.1,
     read() {
+      const before = scene;
       scene = model.get("scene");
+      if (scene.tool !== before?.tool || scene.shape !== before?.shape) corners = [];
       view.canvas.style.cursor = "crosshair";
     },
     draw() {
-      for (const box of scene.voids) drawBox(box, "muted", 0.06);
-      for (const box of scene.solids) drawBox(box, "accent", 0.12);
       view.drawStructure();
       for (const node of scene.loose) view.drawRing(view.node(node), 1.5, "warn");
       const width = scene.arrows.length > 12 ? 1.5 : 3;
       for (const [tail, tip] of scene.arrows) view.drawArrow(tail, tip, "good", width);
       for (const point of scene.faults) view.drawRing(point, 11, "warn", 3);
-      if (start && scene.tool === "arrow") view.drawArrow(start, cursor, "accent");
-      else if (start) drawBox([start, cursor], "accent", 0.15);
+      drawGesture();
       if (cursor) view.drawRing(cursor, 4, "accent");
     },
     hover: (point) => moveTo(point ?? (start && cursor)),
@@ -65,13 +99,14 @@ function editTool(view, model) {
     key({ key, shiftKey, ctrlKey, metaKey }) {
       if (ctrlKey || metaKey) {
         if (!["z", "y"].includes(key.toLowerCase())) return false;
-        model.send({ event: key === "z" && !shiftKey ? "undo" : "redo" });
+        tell(model, { event: key === "z" && !shiftKey ? "undo" : "redo" });
       } else if (key in ARROWS) {
         const from = cursor ?? [0, 0];
-        const step = scene.step ?? [view.geometry.cell / 2, view.geometry.cell / 2];
         start = shiftKey ? (start ?? from) : null;
-        moveTo(from.map((side, axis) => side + ARROWS[key][axis] * step[axis]));
+        const step = (axis) => (ARROWS[key][axis] * scene.snap[axis]) / view.geometry.size;
+        moveTo(from.map((side, axis) => side + step(axis)));
       } else if (key === "Enter" && !shiftKey) finish(cursor ?? [0, 0]);
+      else if (key === "Escape" && corners.length) corners = [];
       else return false;
       return true;
     },

@@ -1,14 +1,24 @@
-// A part: its outline, or its beams at a stroke, coloured by stress.
+// A part at rest: its outline, the pieces of a layout, or its beams coloured by a linear stress.
+
+/** Rectangles along `ends` (x, y, x, y of each), at their true `widths`. */
+function drawPieces(view, ends, widths, colourOf) {
+  const { context } = view;
+  widths.forEach((width, piece) => {
+    context.strokeStyle = colourOf(piece);
+    context.lineWidth = Math.max(width * view.scale, 1.5);
+    context.beginPath();
+    context.moveTo(...view.toPixel([ends[4 * piece], ends[4 * piece + 1]]));
+    context.lineTo(...view.toPixel([ends[4 * piece + 2], ends[4 * piece + 3]]));
+    context.stroke();
+  });
+}
 
 function partTool(view, model) {
   let scene;
-  const legend = element("div", view.below, { className: "mk-legend" });
-  element("span", legend, { textContent: "stress: 0" });
-  element("i", legend, { className: "mk-ramp" }).style.background =
-    `linear-gradient(90deg, ${HEAT})`;
-  const top = element("span", legend);
+  const [legend, top] = heatLegend(view.below, "stress: 0");
+  const singles = (data) => typed(Float32Array, data);
   return {
-    room: 0.13,
+    room: 0.06,
     read() {
       scene = model.get("scene");
       top.textContent = scene.top ?? "";
@@ -17,22 +27,17 @@ function partTool(view, model) {
     draw() {
       if (scene.field) {
         view.drawBeams({ faint: true });
-        const [field, heat] = [typed(Float32Array, scene.field), typed(Uint8Array, scene.heat)];
-        return view.drawStructure({ field, heat, amplitude: 1 });
+        view.drawStructure({ field: singles(scene.field), heat: typed(Uint8Array, scene.heat) });
+      } else if (scene.rings) {
+        view.fill(view.path(scene.rings.map(singles)), "ink");
+        view.context.fillStyle = view.colour("active");
+        for (const node of view.geometry.active) view.drawRing(view.node(node), 3, "ink", 0.8, true);
+      } else {
+        const ink = () => view.colour(scene.sized ? "ink" : "muted");
+        if (scene.pieces) drawPieces(view, singles(scene.pieces), singles(scene.widths), ink);
+        view.drawStructure();
+        for (const [tail, tip] of scene.arrows ?? []) view.drawArrow(tail, tip, "good", 2);
       }
-      if (!scene.rings) return view.drawStructure();
-      const { context } = view;
-      context.beginPath();
-      for (const ring of scene.rings.map((data) => typed(Float32Array, data))) {
-        context.moveTo(...view.toPixel(ring));
-        for (let i = 2; i < ring.length; i += 2)
-          context.lineTo(...view.toPixel([ring[i], ring[i + 1]]));
-      }
-      context.fillStyle = view.colour("ink");
-      context.fill("evenodd");
-      context.fillStyle = view.colour("active");
-      for (const node of view.geometry.active)
-        view.drawRing(view.node(node), 2.5, "ink", 0.8, true);
     },
   };
 }

@@ -1,60 +1,41 @@
-// The canvas: drawing, zoom and pan. A tool (modes.js, pull.js, edit.js) adds what is special.
-// The files of this folder are joined into one script, so they share their names.
-// Points are [x, y] with the structure's longer side as the unit, or pixels where a name says so.
+// The canvas: zoom, pan, and marks. plane.js and space.js add a camera and draw the beams.
+// A tool (modes.js, pull.js, edit.js, part.js, motion.js) adds what is special to one panel.
+//
+// A beam's shade is 255 √x. Its lowest bit says that the beam carries load, however weak it is.
 
-const VISIBLE = 3; // of 255
+const VISIBLE = 3; // the least shade that is drawn
 const SHADES = 12;
-const HEAT = [
-  "#5a8fc7",
-  "#6f7fc9",
-  "#8d6cc0",
-  "#b05aa8",
-  "#cf5584",
-  "#e5655a",
-  "#f08a2e",
-  "#f5b700",
-];
-const SLOP = 4; // px that a click may wander
-
-const typed = (Type, data) =>
-  new Type(data.buffer.slice(data.byteOffset, data.byteOffset + data.byteLength));
-const minus = (a, b) => [a[0] - b[0], a[1] - b[1]];
-const distance = (a, b) => Math.hypot(...minus(a, b));
-const figure = (value) => String(Number(value.toPrecision(3))).replace("-", "−");
-const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
-
-function element(tag, parent, properties = {}) {
-  return parent.appendChild(Object.assign(document.createElement(tag), properties));
-}
-
-function button(parent, textContent, title, onclick) {
-  return element("button", parent, {
-    type: "button",
-    textContent,
-    title,
-    ariaLabel: title,
-    onclick,
-  });
-}
+const LOADED = { width: 1.4, alpha: 0.85 }; // at least, for a beam that carries load
 
 class View {
   constructor(host, model) {
     Object.assign(this, { model, tool: {}, pointers: new Map(), request: 0, frames: 0 });
     this.above = element("div", host, { className: "mk-bar" });
-    const stage = element("div", host, { className: "mk-stage" });
+    this.stage = element("div", host, { className: "mk-stage" });
     this.below = element("div", host, { className: "mk-readout" });
-    this.canvas = element("canvas", stage, { tabIndex: 0, role: "application" });
+    this.canvas = element("canvas", this.stage, { tabIndex: 0, role: "application" });
     this.canvas.ariaLabel = "The structure. Plus and minus zoom, and 0 shows all of it.";
     this.canvas.view = this;
-    const zoom = element("div", stage, { className: "mk-zoom" });
+    const zoom = element("div", this.stage, { className: "mk-zoom" });
     button(zoom, "+", "Zoom in (+, or Ctrl and the wheel)", () => this.zoomBy(1.4));
     button(zoom, "−", "Zoom out (−)", () => this.zoomBy(1 / 1.4));
-    button(zoom, "⤢", "Show all (0)", () => this.fit());
+    button(zoom, "⌂", "Show all (0)", () => this.fit());
+    button(zoom, "⤢", "Full screen (F)", () => toggleFullScreen(host));
+    for (const each of zoom.children) each.ariaLabel = each.title;
     host.dataset.lmSuppressShortcuts = "true"; // keys here are not for JupyterLab
     this.listen();
-    this.observers = [new ResizeObserver(this.redraw), new MutationObserver(this.redraw)];
-    this.observers[0].observe(this.canvas);
-    this.observers[1].observe(document.body, { attributes: true }); // the theme
+
+    this.seen = true;
+    this.observers = [
+      new ResizeObserver(this.redraw),
+      new IntersectionObserver((entries) => {
+        this.seen = entries.at(-1).isIntersecting;
+        this.redraw();
+      }),
+    ];
+    for (const observer of this.observers) observer.observe(this.canvas);
+    this.observers.push(new MutationObserver(this.redraw));
+    this.observers.at(-1).observe(document.body, { attributes: true }); // the theme
     this.readGeometry();
   }
 
@@ -62,52 +43,49 @@ class View {
     cancelAnimationFrame(this.request);
     this.request = -1;
     for (const observer of this.observers) observer.disconnect();
+    this.tool.close?.();
   }
 
   readGeometry() {
     const geometry = this.model.get("geometry");
-    const resized = String(geometry.span) !== String(this.geometry?.span);
+    const resized = String(geometry.bounds) !== String(this.geometry?.bounds);
     this.geometry = geometry;
+    this.dimensions = geometry.origin.length;
     this.nodes = typed(Float32Array, geometry.nodes);
     this.beams = typed(Uint32Array, geometry.beams);
+    this.widths = geometry.widths && typed(Float32Array, geometry.widths);
     resized ? this.fit() : this.redraw();
   }
 
   // Where things are
 
+  get nodeCount() {
+    return this.nodes.length / this.dimensions;
+  }
+
+  /** `field` holds all DoFs of each node, in the problem's units. */
+  node(number, field, amplitude = 1) {
+    const { dimensions, geometry } = this;
+    const point = Array.from(this.nodes.subarray(dimensions * number, dimensions * (number + 1)));
+    if (!field) return point;
+    const first = geometry.nodeDofs * number;
+    return point.map((side, axis) => side + (amplitude * field[first + axis]) / geometry.size);
+  }
+
   fit() {
-    [this.zoom, this.centre] = [1, this.geometry.span.map((side) => side / 2)];
+    const [low, high] = this.geometry.bounds;
+    [this.zoom, this.centre] = [1, times(plus(low, high), 0.5)];
     this.redraw();
   }
 
   measure() {
-    const { span } = this.geometry;
-    const room = 2 * (this.tool.room ?? 0);
     [this.width, this.height] = [this.canvas.clientWidth, this.canvas.clientHeight];
-    const fits = [(this.width - 24) / (span[0] + room), (this.height - 24) / (span[1] + room)];
-    this.scale = this.zoom * Math.min(...fits);
-  }
-
-  toPixel([x, y]) {
-    const { centre, scale } = this;
-    return [this.width / 2 + scale * (x - centre[0]), this.height / 2 - scale * (y - centre[1])];
-  }
-
-  fromPixel([x, y]) {
-    const { centre, scale } = this;
-    return [centre[0] + (x - this.width / 2) / scale, centre[1] - (y - this.height / 2) / scale];
-  }
-
-  /** `field` holds ux, uy and the rotation of each node in the problem's units. */
-  node(number, field, amplitude = 1) {
-    const moved = (axis) =>
-      field ? (amplitude * field[3 * number + axis]) / this.geometry.size : 0;
-    return [this.nodes[2 * number] + moved(0), this.nodes[2 * number + 1] + moved(1)];
+    this.scale = this.zoom * this.fittingScale(this.tool.room ?? 0);
   }
 
   zoomBy(factor, pixel = [this.width / 2, this.height / 2]) {
     const before = this.fromPixel(pixel);
-    this.zoom = Math.min(Math.max(this.zoom * factor, 0.4), 60);
+    this.zoom = clamp(this.zoom * factor, 0.25, 60);
     this.measure();
     this.centre = minus(this.centre, minus(this.fromPixel(pixel), before));
     this.redraw();
@@ -116,6 +94,14 @@ class View {
   pan(fromPixel, toPixel) {
     this.centre = minus(this.centre, minus(this.fromPixel(toPixel), this.fromPixel(fromPixel)));
     this.redraw();
+  }
+
+  /** The one of `nodes` that a finger at `point` touches, or undefined. */
+  pickNode(point, nodes, field) {
+    const pixel = this.toPixel(point);
+    const away = (node) => distance(pixel, this.toPixel(this.node(node, field)));
+    const nearest = nodes.reduce((best, node) => (away(node) < away(best) ? node : best), nodes[0]);
+    return nodes.length && away(nearest) < 18 ? nearest : undefined;
   }
 
   // Mouse, touch and keys
@@ -135,7 +121,7 @@ class View {
       if (press?.held) this.tool.drop(null);
       const plain = pointers.size === 1 && event.button === 0;
       const held = plain && this.tool.grab?.(this.fromPixel(at(event)), event);
-      press = { start: at(event), held, click: plain };
+      press = { start: at(event), held, click: plain, panning: !plain || event.shiftKey };
       this.redraw();
     };
     canvas.onpointermove = (event) => {
@@ -145,11 +131,11 @@ class View {
       pointers.set(event.pointerId, now);
       press.click &&= distance(now, press.start) <= SLOP;
       if (press.held) this.tool.drag(this.fromPixel(now));
-      else if (!other) this.pan(last, now);
-      else {
+      else if (other) {
         this.zoomBy(distance(now, other) / Math.max(distance(last, other), 1), other);
-        this.pan(last, [(last[0] + now[0]) / 2, (last[1] + now[1]) / 2]);
-      }
+        this.pan(last, times(plus(last, now), 0.5));
+      } else if (press.panning) this.pan(last, now);
+      else if (!press.click) this.dragBackground(last, now);
       this.redraw();
     };
     canvas.onpointerup = canvas.onpointercancel = (event) => {
@@ -162,28 +148,34 @@ class View {
     };
     canvas.onpointerleave = () => this.tool.hover?.(null);
     const wheel = (event) => {
-      if (!event.ctrlKey && !event.metaKey) return; // a plain wheel scrolls the notebook
+      if (!event.ctrlKey && !event.metaKey && !this.ownsWheel) return; // it scrolls the notebook
       event.preventDefault();
-      this.zoomBy(
-        Math.exp(-Math.sign(event.deltaY) * Math.min(Math.abs(event.deltaY) / 100, 0.25)),
-        at(event),
-      );
+      this.zoomBy(Math.exp(-clamp(event.deltaY / 100, -0.25, 0.25)), at(event));
     };
     canvas.addEventListener("wheel", wheel, { passive: false });
     canvas.onkeydown = (event) => {
-      if (!this.tool.key?.(event) && !this.key(event)) return;
+      const modified = event.ctrlKey || event.metaKey;
+      if (!this.tool.key?.(event) && (modified || !this.key(event.key))) return;
       event.preventDefault();
       event.stopPropagation();
       this.redraw();
     };
   }
 
-  key({ key, ctrlKey, metaKey }) {
-    if (ctrlKey || metaKey) return false;
+  get ownsWheel() {
+    return Boolean(document.fullscreenElement);
+  }
+
+  dragBackground(fromPixel, toPixel) {
+    this.pan(fromPixel, toPixel);
+  }
+
+  key(key) {
     if (key in ARROWS) this.pan([30 * ARROWS[key][0], -30 * ARROWS[key][1]], [0, 0]);
     else if (key === "+" || key === "=") this.zoomBy(1.4);
     else if (key === "-") this.zoomBy(1 / 1.4);
     else if (key === "0") this.fit();
+    else if (key === "f") toggleFullScreen(this.canvas);
     else return false;
     return true;
   }
@@ -198,6 +190,11 @@ class View {
     });
   };
 
+  /** Asks for an animation's next picture. It rests while it is scrolled away. */
+  animate() {
+    if (this.seen) this.redraw();
+  }
+
   draw(time) {
     const { canvas } = this;
     const ratio = window.devicePixelRatio || 1;
@@ -206,92 +203,57 @@ class View {
     this.context = canvas.getContext("2d");
     this.context.setTransform(ratio, 0, 0, ratio, 0, 0);
     this.context.clearRect(0, 0, this.width, this.height);
-    this.style = getComputedStyle(canvas);
+    [this.style, this.colours] = [getComputedStyle(canvas), {}];
     this.shades = typed(Uint8Array, this.model.get("shades"));
+    this.drawGround();
     if (this.tool.draw) this.tool.draw(time);
     else this.drawStructure();
     this.frames += 1;
   }
 
   colour(name) {
-    return this.style.getPropertyValue(`--mk-${name}`);
+    return (this.colours[name] ??= this.style.getPropertyValue(`--mk-${name}`));
   }
 
-  drawStructure(options = {}) {
-    this.drawBeams(options);
-    this.drawNodes(options.field, options.amplitude);
+  /** A function from a beam to its width in pixels at x = 1. Unequal widths keep their ratios. */
+  fullWidths(usual) {
+    const { widths } = this;
+    if (!widths) return () => usual;
+    const scale = Math.max(this.scale, usual / widths.reduce((a, b) => Math.max(a, b)));
+    return (beam) => Math.max(widths[beam] * scale, 1.2);
   }
 
-  /** Beams are grouped by shade and heat. A moved one is the cubic of beam theory. */
-  drawBeams({ field, amplitude = 1, heat, shades = this.shades, colour = "ink", faint } = {}) {
-    const { context, beams, scale } = this;
-    const rest = new Float32Array(this.nodes.length);
-    const moved = field ? new Float32Array(this.nodes.length) : rest;
-    for (let node = 0; 2 * node < rest.length; node++) {
-      rest.set(this.toPixel(this.node(node)), 2 * node);
-      if (field) moved.set(this.toPixel(this.node(node, field, amplitude)), 2 * node);
-    }
-    const groups = new Map();
-    shades.forEach((shade, beam) => {
-      if (shade < VISIBLE) return;
-      const key = ((shade * SHADES) >> 8) + SHADES * (heat ? (heat[beam] * HEAT.length) >> 8 : 0);
-      (groups.get(key) ?? groups.set(key, []).get(key)).push(beam);
-    });
-    const full = Math.min(0.2 * this.geometry.cell * scale, 5 * this.zoom);
-    for (const [key, members] of [...groups].sort((a, b) => a[0] - b[0])) {
-      const strength = ((key % SHADES) + 1) / SHADES;
-      const width = full * (0.3 + 0.7 * strength);
-      context.strokeStyle = heat ? HEAT[Math.floor(key / SHADES)] : this.colour(colour);
-      context.globalAlpha = (faint ? 0.16 : 1) * (0.15 + 0.85 * strength);
-      context.lineWidth = faint || width < 1.5 ? Math.min(width, 1) : width; // hairlines are fast
-      members.forEach((beam, count) => {
-        if (count % 8 === 0) context.beginPath(); // short paths are filled far faster than long ones
-        const [a, b] = [beams[2 * beam], beams[2 * beam + 1]];
-        const [x0, y0, x1, y1] = [moved[2 * a], moved[2 * a + 1], moved[2 * b], moved[2 * b + 1]];
-        const [dx, dy] = [rest[2 * b] - rest[2 * a], rest[2 * b + 1] - rest[2 * a + 1]];
-        const tilt = ((x1 - x0) * dy - (y1 - y0) * dx) / (dx * dx + dy * dy);
-        const p = field ? (amplitude * field[3 * a + 2] - tilt) / 3 : 0;
-        const q = field ? (amplitude * field[3 * b + 2] - tilt) / 3 : 0;
-        context.moveTo(x0, y0);
-        if ((Math.abs(p) + Math.abs(q)) * (Math.abs(dx) + Math.abs(dy)) < 0.3)
-          context.lineTo(x1, y1);
-        else {
-          const [tx, ty] = [(x1 - x0) / 3, (y1 - y0) / 3];
-          context.bezierCurveTo(
-            x0 + tx + p * dy,
-            y0 + ty - p * dx,
-            x1 - tx - q * dy,
-            y1 - ty + q * dx,
-            x1,
-            y1,
-          );
-        }
-        if (count % 8 === 7 || count === members.length - 1) context.stroke();
-      });
-    }
-    context.globalAlpha = 1;
+  /** The width and the opacity of a beam. */
+  look(shade, fullWidth) {
+    const strength = (((shade * SHADES) >> 8) + 1) / SHADES;
+    const [width, alpha] = [fullWidth * (0.3 + 0.7 * strength), 0.15 + 0.85 * strength];
+    if (!(shade & 1)) return [width, alpha];
+    return [Math.max(width, Math.min(LOADED.width, fullWidth)), Math.max(alpha, LOADED.alpha)];
   }
 
   get radius() {
-    return Math.min(Math.max(0.35 * this.geometry.cell * this.scale, 2), 6);
+    return clamp(0.35 * this.geometry.cell * this.scale, 2, 6);
   }
 
   /** Squares are clamps, triangles are pins and rollers, and dots are active nodes. */
-  drawNodes(field, amplitude) {
-    const { context, geometry, radius: r } = this;
-    const pixels = (nodes) => nodes.map((node) => this.toPixel(this.node(node, field, amplitude)));
-    context.fillStyle = this.colour("muted");
-    for (const [x, y] of pixels(geometry.clamped)) context.fillRect(x - r, y - r, 2 * r, 2 * r);
-    for (const [x, y] of pixels(geometry.pinned)) {
-      context.beginPath();
-      context.moveTo(x, y - r);
-      context.lineTo(x + 1.2 * r, y + r);
-      context.lineTo(x - 1.2 * r, y + r);
-      context.fill();
-    }
-    context.fillStyle = this.colour("active");
-    for (const node of geometry.active)
-      this.drawRing(this.node(node, field, amplitude), r, "ink", 0.8, true);
+  drawMark(kind, point) {
+    const { context, radius: r } = this;
+    context.fillStyle = this.colour(kind === "active" ? "active" : "muted");
+    if (kind === "active") return this.drawRing(point, r, "ink", 0.8, true);
+    const [x, y] = this.toPixel(point);
+    if (kind === "clamped") return context.fillRect(x - r, y - r, 2 * r, 2 * r);
+    context.beginPath();
+    context.moveTo(x, y - r);
+    context.lineTo(x + 1.2 * r, y + r);
+    context.lineTo(x - 1.2 * r, y + r);
+    context.fill();
+  }
+
+  /** The kind and the place of each mark. */
+  marks(field, amplitude) {
+    return ["clamped", "pinned", "active"].flatMap((kind) =>
+      this.geometry[kind].map((node) => [kind, this.node(node, field, amplitude)]),
+    );
   }
 
   drawRing(point, radius, colour, width = 2, filled = false) {
@@ -304,37 +266,34 @@ class View {
   }
 
   drawLine(from, to, colour, width = 2, dash = []) {
+    this.strokePixels(this.toPixel(from), this.toPixel(to), colour, width, dash);
+  }
+
+  strokePixels(from, to, colour, width, dash = []) {
     const { context } = this;
     [context.strokeStyle, context.lineWidth] = [this.colour(colour), width];
     context.setLineDash(dash);
     context.beginPath();
-    context.moveTo(...this.toPixel(from));
-    context.lineTo(...this.toPixel(to));
+    context.moveTo(...from);
+    context.lineTo(...to);
     context.stroke();
     context.setLineDash([]);
   }
 
   drawArrow(from, to, colour, width = 2.5) {
-    const length = distance(from, to);
-    if (length * this.scale < 2) return;
-    const head = Math.min((4 * width) / this.scale, length);
-    const [dx, dy] = minus(to, from).map((side) => (side * head) / length);
-    const neck = minus(to, [dx, dy]);
-    if (width > 2) this.drawLine(from, neck, "paper", width + 3); // so that it stands out from beams
-    this.drawLine(from, neck, colour, width);
+    const [tail, tip] = [this.toPixel(from), this.toPixel(to)];
+    const length = distance(tail, tip);
+    if (length < 2) return;
+    const [dx, dy] = times(minus(tip, tail), Math.min((4 * width) / length, 1));
+    const neck = minus(tip, [dx, dy]);
+    if (width > 2) this.strokePixels(tail, neck, "paper", width + 3); // to stand out from beams
+    this.strokePixels(tail, neck, colour, width);
     const { context } = this;
     context.fillStyle = this.colour(colour);
     context.beginPath();
-    for (const corner of [to, minus(neck, [dy / 2, -dx / 2]), minus(neck, [-dy / 2, dx / 2])]) {
-      context.lineTo(...this.toPixel(corner));
+    for (const corner of [tip, plus(neck, [dy / 2, -dx / 2]), plus(neck, [-dy / 2, dx / 2])]) {
+      context.lineTo(...corner);
     }
     context.fill();
-  }
-
-  /** The one of `nodes` that a finger at `point` touches, or undefined. */
-  pickNode(point, nodes, field) {
-    const away = (node) => distance(point, this.node(node, field));
-    const nearest = nodes.reduce((best, node) => (away(node) < away(best) ? node : best), nodes[0]);
-    return nodes.length && away(nearest) * this.scale < 16 ? nearest : undefined;
   }
 }

@@ -1,31 +1,33 @@
 // Puts a view and its tool on a model: anywidget's, or the stand-in of an exported page.
 
+const TOOLS = { modes: modeTool, pull: pullTool, edit: editTool, part: partTool, motion: motionTool };
+
 function mount({ model, el }) {
   el.classList.add("mk-canvas");
-  const view = new View(el, model);
-  const tools = { modes: modeTool, pull: pullTool, edit: editTool, part: partTool };
-  view.tool = tools[model.get("tool")]?.(view, model) ?? {};
-  view.tool.read?.();
+  let [view, known] = [null, {}];
 
-  let seen = true; // an animation rests while it is scrolled away
-  const sight = new IntersectionObserver((entries) => {
-    seen = entries.at(-1).isIntersecting;
+  /** Python changes several values in one message, so this may find nothing left to do. */
+  function follow() {
+    const [tool, geometry, scene] = ["tool", "geometry", "scene"].map((name) => model.get(name));
+    const dimensions = geometry.origin.length;
+    if (tool !== known.tool || dimensions !== view.dimensions) {
+      view?.close();
+      el.replaceChildren();
+      view = new (dimensions === 3 ? SpaceView : PlaneView)(el, model);
+      view.tool = TOOLS[tool]?.(view, model) ?? {};
+      known = { geometry };
+    }
+    if (geometry !== known.geometry) view.readGeometry();
+    if (scene !== known.scene || geometry !== known.geometry) view.tool.read?.();
+    known = { tool, geometry, scene };
     view.redraw();
-  });
-  sight.observe(view.canvas);
-  view.whenSeen = () => seen && view.redraw();
+  }
 
-  const handlers = {
-    geometry: () => view.readGeometry(),
-    scene: () => (view.tool.read?.(), view.redraw()),
-    shades: view.redraw,
-    amplitude: view.redraw,
-    animate: view.redraw,
-  };
-  for (const [name, handler] of Object.entries(handlers)) model.on(`change:${name}`, handler);
+  const names = ["tool", "geometry", "scene", "shades", "amplitude", "animate"];
+  follow();
+  for (const name of names) model.on(`change:${name}`, follow);
   return () => {
-    for (const [name, handler] of Object.entries(handlers)) model.off(`change:${name}`, handler);
-    sight.disconnect();
+    for (const name of names) model.off(`change:${name}`, follow);
     view.close();
   };
 }
@@ -35,14 +37,10 @@ export default () => {
   return {
     render(host) {
       const unmount = mount(host);
-      host.model.send({ event: "views", views: ++views });
+      tell(host.model, { event: "views", views: ++views });
       return () => {
         unmount();
-        try {
-          host.model.send({ event: "views", views: --views });
-        } catch {
-          // Python has closed the widget, and needs no word of it.
-        }
+        tell(host.model, { event: "views", views: --views });
       };
     },
   };

@@ -11,8 +11,8 @@ import numpy as np
 from ..analysis.design import Design
 from ..analysis.soundness import similarity_text
 from ..export import scenes
+from ..export.gauges import ratio_name
 from ..model.arrays import norms
-from ..model.checks import instance
 from ..model.problem import Problem
 from ..plots.cards import problem_card, study_card
 from ..plots.studies import selectivity_by_mu
@@ -21,11 +21,23 @@ from ..studies.study import Run, Study
 from ..studies.sweep import Sweep
 from ..studies.workers import Workers
 from ..synthesis.settings import resolve
-from ._canvas import Canvas
-from ._figure import LiveFigure
-from ._loop import Loop
-from .elements import button, control, echo, on_input, row, styled, typed_numbers
-from .panel import Panel, doubts, guarded, marked
+from .canvas import Canvas
+from .elements import (
+    button,
+    column,
+    control,
+    echo,
+    marked,
+    on_input,
+    row,
+    set_shown,
+    styled,
+    typed_numbers,
+)
+from .figure import LiveFigure
+from .loop import Loop
+from .panel import Panel, doubts, guarded
+from .state import State
 
 _LISTED = 200  # runs in the lists below the designs
 
@@ -33,26 +45,35 @@ _LISTED = 200  # runs in the lists below the designs
 class StudyPanel(Panel):
     """Run many starts without blocking the notebook, and compare the results.
 
-    It takes a problem, or a study to look at, and the settings of `synthesize`.
+    Parameters
+    ----------
+    problem : Problem or Study
+        What to sweep over values of μ and the volume, or a finished study to look at.
+    **settings
+        Those of `synthesize`, for every run.
+
+    Examples
+    --------
+    >>> panel = mk.widgets.StudyPanel(mk.examples.rotation_translation(), iterations=100)
+    >>> panel.study is None  # until Start is pressed, or run() is called
+    True
     """
 
     _HEAVY = ("_figure",)
 
-    def __init__(self, problem: Problem | Study, **settings: Any) -> None:
+    def __init__(self, problem: Problem | Study | State, **settings: Any) -> None:
         self._study = problem if isinstance(problem, Study) else None
-        problem = self._study.problem if self._study else problem
-        self._problem = problem = instance(problem, Problem, "problem", "a Problem or a Study")
-        known = resolve(problem, settings)
-        self._settings: Callable[[], dict[str, Any]] = lambda: settings
-        self._on_open: Callable[[Design], None] | None = None
+        given = problem.problem if isinstance(problem, Study) else problem
+        state = self._join(given, Problem, "a Problem or a Study", settings)
+        self._problem = problem = state.problem
+        self._offered = self._usual_targets()
         self._sweep: Sweep | None = None
         self._thread: threading.Thread | None = None
         self._error: Exception | None = None
         self._shown: list[Run] = []  # on the left, and on the right
         self._loop, self._picked, self._doubt = Loop(self._watch, 0.3), False, ""
 
-        mu = " ".join(f"{np.max(known['mu']) * share:.4g}" for share in (0.5, 1, 2))
-        unit, volume = problem.units.stiffness, f"{known['volume_fraction']:g}"
+        (mu, volume), unit = self._offered, problem.units.stiffness
         self._mu = control(w.Text, f"μ ({unit})", "Values, with spaces between", "field", value=mu)
         self._volume = control(w.Text, "Volume", "Volume fractions to try", "field", value=volume)
         self._starts = control(
@@ -68,11 +89,15 @@ class StudyPanel(Panel):
             "Start", "Runs that are on disk already are not done again", self.run, True
         )
         self._stop = button("Stop", "Stop, and keep the runs that have finished", self.stop)
-        self._figure = LiveFigure(370, 290, top=10)
+        self._figure = LiveFigure(290, top=10)
         self._figure.canvas.mpl_connect("button_press_event", self._click)
         self._sides = [_Side(problem, name, self._choose) for name in "AB"]
-        self._work_on = button("Work on A", "Open design A in the other tabs", self._hand_over)
-        self._work_on.layout.display = "none"
+        self._work_on = button(
+            "Open A in all tabs", "Swing design A, pull on it, and make a part", self._hand_over
+        )
+        set_shown(self._work_on, not self._stands_alone)
+        plot = column(self._figure.widget, kind="mk-pair")
+        plot.layout.flex = "1.3 1 300px"
         self.lay_out(
             row(
                 self._mu,
@@ -80,7 +105,7 @@ class StudyPanel(Panel):
                 self._starts,
                 row(self._start, self._stop, self._work_on, kind="mk-tight"),
             ),
-            row(self._figure.canvas, *(side.widget for side in self._sides), kind="mk-top"),
+            styled(row(plot, *(side.widget for side in self._sides), kind="mk-top"), "mk-study"),
         )
         self._show()
 
@@ -96,6 +121,7 @@ class StudyPanel(Panel):
 
     @property
     def running(self) -> bool:
+        """Whether the sweep is under way."""
         return self._loop.running
 
     @guarded
@@ -107,7 +133,13 @@ class StudyPanel(Panel):
         self._crew = Workers(None, None, apart=True)
         with doubts() as found:
             self._sweep = sweep = Sweep(
-                self._problem, *targets, self._settings(), self._starts.value, 0, None, self._crew
+                self._problem,
+                *targets,
+                self._state.settings,
+                self._starts.value,
+                0,
+                None,
+                self._crew,
             )
         self._doubt, self._picked, self._error, self._count = " ".join(found), False, None, -1
 
@@ -122,8 +154,22 @@ class StudyPanel(Panel):
         self._loop.start()
 
     def stop(self) -> None:
+        """End the sweep, and keep the runs that have finished."""
         if self._sweep:
             self._crew.stop()
+
+    def _usual_targets(self) -> tuple[str, str]:
+        """Values around the present μ, and the present volume, as they would be typed."""
+        known = resolve(self._problem, self._state.settings)
+        mu = " ".join(f"{np.max(known['mu']) * share:.4g}" for share in (0.5, 1, 2))
+        return mu, f"{known['volume_fraction']:g}"
+
+    def _follow(self) -> None:
+        """Fields that the user has left alone keep up with the sliders, until there are runs."""
+        before, self._offered = self._offered, self._usual_targets()
+        for field, old, new in zip((self._mu, self._volume), before, self._offered, strict=True):
+            if field.value == old and self.study is None:
+                field.value = new
 
     @guarded
     def _watch(self) -> bool:
@@ -160,8 +206,8 @@ class StudyPanel(Panel):
 
     @guarded
     def _hand_over(self) -> None:
-        if self._on_open and self.design:
-            self._on_open(self.design)
+        if self.design:
+            self._state.open(self.design)
 
     def _show(self) -> None:
         study, ranking, ax = self.study, self._ranking(), self._figure.ax
@@ -178,8 +224,7 @@ class StudyPanel(Panel):
         for name, run in zip("AB", self._shown, strict=False):
             ax.plot(*_point(run), "o", markersize=11, markerfacecolor="none", color=ACTIVE)
             ax.annotate(name, _point(run), (8, -3), textcoords="offset points", color=ACTIVE)
-        self._figure.restyle()
-        self._figure.canvas.draw()
+        self._figure.draw()
         listed = list(dict.fromkeys([*ranking[:_LISTED], *self._shown]))
         for side, chosen in zip(self._sides, [*self._shown, None, None], strict=False):
             side.show(chosen, listed)
@@ -203,9 +248,6 @@ class StudyPanel(Panel):
         self._loop.stop()
         self._figure.close()
 
-    def _name(self) -> str:
-        return self._problem.name
-
     def _picture(self) -> bytes:
         return (
             study_card(self.study)
@@ -225,7 +267,7 @@ class _Side:
         self.list = control(w.Dropdown, name, "The runs, best first", "option")
         self._facts = w.HTML()
         on_input(self.list, lambda _: choose())
-        self.widget = styled(w.VBox([self.list, self._canvas, self._facts]), "mk-pair")
+        self.widget = column(self.list, self._canvas, self._facts, kind="mk-pair")
 
     def show(self, run: Run | None, runs: list[Run]) -> None:
         options = [
@@ -235,12 +277,13 @@ class _Side:
         if run is self._run:
             return
         self._run, self.design = run, run.design if run else None
-        self._canvas.shades = scenes.shades(self.design.x) if self.design else self._blank
+        self._canvas.shades = scenes.design_shades(self.design) if self.design else self._blank
         self._facts.value = ""
         if run and self.design:
             m, unit = self.design.problem.pseudo_mobility, self.design.problem.units.stiffness
             gap = " | ".join(map(figure_text, run.eigenvalues[m - 1 : m + 1]))
             self._facts.value = (
+                f"{ratio_name(self.design.problem)} <b>{figure_text(run.stiffness_ratio)}</b>, "
                 f"S <b>{figure_text(run.selectivity)}</b>, "
                 f"δ <b>{similarity_text(run.similarity)}</b>"
                 f"<br>λ {gap} {html.escape(unit)}<br>volume {self.design.volume_fraction:.0%}, "

@@ -9,35 +9,35 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from ..analysis.design import Design
 from ..model.problem import Problem
 from ..plots.spectra import draw_spectrum, prepare_spectrum
-from ._figure import GREY, LiveFigure
+from ..plots.style import MUTED
+from .figure import LiveFigure
 
 _SHARE = 0.12  # of the time, at most, goes into drawing while something changes
 
 
 class LiveSpectrum(LiveFigure):
     def __init__(self, problem: Problem) -> None:
-        super().__init__(420, 225, top=24)
+        super().__init__(205, top=24)
         prepare_spectrum(self.ax, problem)
         self.ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
         self.ax.yaxis.set_minor_locator(NullLocator())
-        self.restyle()
         self._next = 0.0
 
     @property
     def due(self) -> bool:
         return time.perf_counter() >= self._next
 
-    def show(self, design: Design, steps: int, cursor: int | None) -> None:
+    def show(self, design: Design, mu: Any, steps: int, cursor: int | None) -> None:
         """Draw the design's history within a run of `steps` steps, with a line at `cursor`."""
         began, ax, m = time.perf_counter(), self.ax, design.problem.pseudo_mobility
         for artist in [*ax.lines, *ax.collections]:
             artist.remove()
         if design.history:
             draw_spectrum(ax, design.history, m)
-        values: list[Any] = [design.eigenvalues[: m + 4], np.atleast_1d(design.settings["mu"])]
+        values: list[Any] = [design.eigenvalues[: m + 4], np.atleast_1d(mu)]
         values += [line.get_ydata() for line in ax.lines if line.get_transform() is ax.transData]
         if cursor is not None:
-            ax.axvline(cursor, color=GREY, linewidth=1.5)
+            ax.axvline(cursor, color=MUTED, linewidth=1.5)
         ax.set(xlim=(0, steps), ylim=(min(map(min, values)) / 2, max(map(max, values)) * 2))
-        self.canvas.draw()
+        self.draw()
         self._next = began + max((time.perf_counter() - began) / _SHARE, 0.25)

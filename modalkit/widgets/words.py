@@ -1,6 +1,7 @@
 """What is happening in a run, in few and plain words."""
 
 from ..analysis.design import Design
+from .elements import marked
 
 _UNMET = {
     "volume": "it has too much material",
@@ -19,3 +20,14 @@ def progress_words(design: Design) -> str:
         if (check := design.checks.get(key)) and not check.holds
     ]
     return f"Not yet met: {'; '.join(unmet)}." if unmet else "Every constraint holds."
+
+
+def verdict(design: Design, opening: str) -> str:
+    """As HTML."""
+    if design.sound:
+        return marked("good", f"{opening} Sound.")
+    return marked("warn", f"{opening} Not sound: {'; '.join(design.shortfalls)}.")
+
+
+def without_beams(count: int) -> str:
+    return f"Without {count} beam{'s' * (count > 1)}"

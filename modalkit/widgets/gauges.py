@@ -1,42 +1,55 @@
-"""Gauges for S, δ, each mode's match and the volume."""
+"""Gauges for λ_{m+1}/μ, S, δ, each mode's match and the volume."""
 
 import ipywidgets as w
 from matplotlib.figure import Figure
 
 from ..analysis.design import Design
-from ..export.gauges import gauge_list, gauges, paper_figures
+from ..export.gauges import gauge_list, gauges
 from ..model.checks import instance
 from ..plots.cards import saved
 from ..plots.style import FAINT, INK, KINEMATIC, plain
-from .panel import Panel, guarded
+from .panel import DesignPanel
+from .state import State
 
 
-class GaugePanel(Panel):
-    """S, δ, each desired mode's match and the volume of a design. Set `design` to show another."""
+class GaugePanel(DesignPanel):
+    """λ_{m+1}/μ, S, δ, each desired mode's match and the volume of a design.
 
-    def __init__(self, design: Design) -> None:
-        self._design, self._dials = instance(design, Design, "design", "a Design"), w.HTML()
+    On the paper's examples, at the paper's μ, a mark shows its result.
+
+    Parameters
+    ----------
+    design : Design
+        Set the attribute `design` to show another.
+
+    Examples
+    --------
+    >>> panel = mk.widgets.GaugePanel(mk.examples.stored_design("rotation_translation"))
+    >>> panel.design = mk.examples.stored_design("parallel_platform")
+    >>> panel
+    <GaugePanel for 'Parallel XY platform'>
+    """
+
+    def __init__(self, design: Design | State) -> None:
+        self._join_design(design)
+        self._dials = w.HTML()
         self.lay_out(self._dials)
         self._show()
 
     @property
     def design(self) -> Design:
+        """The design on the gauges."""
         return self._design
 
     @design.setter
     def design(self, design: Design) -> None:
-        self._design = instance(design, Design, "design", "a Design")
-        self._show()
+        self._state.open(instance(design, Design, "design", "a Design"))
 
-    @guarded
     def _show(self) -> None:
-        self._dials.value = gauges(self._design, paper_figures(self._design.problem))
-
-    def _name(self) -> str:
-        return self._design.problem.name
+        self._dials.value = gauges(self._design)
 
     def _picture(self) -> bytes:
-        dials = gauge_list(self._design, paper_figures(self._design.problem))
+        dials = gauge_list(self._design)
         figure = Figure((6, 0.2 + 0.32 * len(dials)), layout="constrained")
         ax = figure.subplots()
         for number, dial in enumerate(dials):

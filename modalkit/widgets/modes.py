@@ -9,14 +9,15 @@ from matplotlib.figure import Figure
 from ..analysis.design import Design
 from ..export import scenes
 from ..model.arrays import Floats
-from ..model.checks import instance
 from ..plots.cards import saved
 from ..plots.modes import eigenmodes
 from ..plots.style import figure_text, subscript
 from ..synthesis.paper import undesired_modes
-from ._canvas import Canvas
-from .elements import checkbox, control, echo, on_input, row, styled
-from .panel import Panel, guarded, marked
+from .canvas import Canvas
+from .elements import checkbox, column, control, echo, marked, on_input, row, styled
+from .panel import DesignPanel, guarded
+from .state import State
+from .words import without_beams
 
 _KINDS = {
     "Eigenmode": "A motion that needs forces of its own shape. The kinematic ones are the softest.",
@@ -27,19 +28,27 @@ _KINDS = {
 }
 
 
-class ModePanel(Panel):
-    """Any eigenmode, desired, recombined or undesired mode of a design, or a mixture, animated."""
+class ModePanel(DesignPanel):
+    """Any eigenmode, desired, recombined or undesired mode of a design, or a mixture, animated.
 
-    def __init__(self, design: Design) -> None:
-        self._design = instance(design, Design, "design", "a Design")
+    Parameters
+    ----------
+    design : Design
+        In the plane or in space.
+
+    Examples
+    --------
+    >>> design = mk.examples.stored_design("rotation_translation")
+    >>> panel = mk.widgets.ModePanel(design)
+    >>> np.array_equal(panel.mode, design.eigenmodes[:, 0])
+    True
+    """
+
+    def __init__(self, design: Design | State) -> None:
+        design = self._join_design(design)
         first = design.eigenmodes[:, 0]
-        self._canvas = Canvas(
-            {},
-            tool="modes",
-            geometry=scenes.geometry(design.problem),
-            shades=scenes.shades(design.x),
-            scene=scenes.mode_scene(design, first, first),
-        )
+        scene = scenes.mode_scene(design, first, first)
+        self._canvas = Canvas({}, tool="modes", scene=scene, **scenes.design_state(design))
         self._kind = control(w.Dropdown, "Show", "The kind of mode", "field", options=list(_KINDS))
         self._number = control(w.Dropdown, "Mode", "Which one of them", "field")
         amplitude = control(
@@ -58,7 +67,7 @@ class ModePanel(Panel):
         mix = w.HTML(marked("note", "Mix the kinematic modes"))
         side = [self._kind, self._number, amplitude, animate, mix, *self._weights, self._facts]
         self.lay_out(
-            row(styled(self._canvas, "mk-left"), styled(w.VBox(side), "mk-side"), kind="mk-top")
+            row(styled(self._canvas, "mk-left"), column(*side, kind="mk-side"), kind="mk-top")
         )
         on_input(amplitude, lambda value: setattr(self._canvas, "amplitude", value))
         on_input(animate, lambda value: setattr(self._canvas, "animate", value))
@@ -70,6 +79,7 @@ class ModePanel(Panel):
 
     @property
     def design(self) -> Design:
+        """The design that swings."""
         return self._design
 
     @property
@@ -84,11 +94,6 @@ class ModePanel(Panel):
         modes = {"Desired": design.problem.desired_modes, "Recombined": design.recombined_modes}
         return modes.get(kind, design.eigenmodes)[:, number]
 
-    def _open(self, design: Design) -> None:
-        """Another design of the same problem."""
-        self._design = design
-        self._show()
-
     def _mix(self) -> None:
         echo(self._kind, value="Mixture")
         self._show(first=True)
@@ -96,15 +101,19 @@ class ModePanel(Panel):
     @guarded
     def _show(self, first: bool = False) -> None:
         design, kind, desired = self._design, self._kind.value, self._design.problem.desired_modes
-        names, number = self._names(), 0 if first else self._number.value or 0
+        names = self._names()
+        number = 0 if first else min(self._number.value or 0, len(names) - 1)
         options = tuple((name, n) for n, name in enumerate(names))
         if options != self._number.options:
             echo(self._number, options=options, value=number, disabled=len(names) < 2)
         mode = self.mode
         nearest = desired[:, number] if kind == "Recombined" else desired @ (desired.T @ mode)
         scene = scenes.mode_scene(design, mode, nearest)
-        self._canvas.show(shades=scenes.shades(design.x), scene=scene)
+        self._canvas.show(scene=scene, **scenes.design_state(design))
         self._status.value, self._facts.value = _KINDS[kind], "All weights are zero."
+        if self._state.removed:
+            cut = f" {without_beams(len(self._state.removed))}, as cut in Pull."
+            self._status.value += marked("note", cut)
         if mode.any():
             stiffness = figure_text(float(mode @ design.condensed_stiffness @ mode / (mode @ mode)))
             share = np.sum((desired.T @ mode) ** 2) / (mode @ mode)
@@ -123,9 +132,6 @@ class ModePanel(Panel):
         if kind == "Undesired":
             return [f"ψ{subscript(n + 1)}" for n in range(q - m)]
         return ["from the sliders"] if kind == "Mixture" else problem.mode_names
-
-    def _name(self) -> str:
-        return self._design.problem.name
 
     def _picture(self) -> bytes:
         count = min(self._design.problem.pseudo_mobility + 1, 4)

@@ -14,14 +14,18 @@ class Controls:
         settings, unit = stepper.design.settings, stepper.design.problem.units.stiffness
         mu, nu, volume = float(np.max(stepper.mu)), stepper.nu, stepper.volume_fraction
         self.mu = log_slider(
-            f"μ ({unit})", "The limit on the stiffness of the desired modes", mu, mu / 100, mu * 100
+            f"μ ({unit})", "How stiff the desired motions may be", mu, mu / 100, mu * 100
         )
         self.nu = log_slider(
-            "ν", "The move limit: how far any x may change in one step", nu, min(nu, 1e-5), 1
+            "Change per step",
+            "The paper's move limit ν: how much of its material a beam may gain or lose in a step",
+            nu,
+            min(nu, 1e-5),
+            1,
         )
         whole_percent = volume >= 0.05 and round(volume, 2) == volume
         self.volume = control(
-            w.FloatSlider, "Volume", "The volume fraction: the limit on the mean of x", "slider",
+            w.FloatSlider, "Volume", "The share of all beams' material that may stay", "slider",
             value=volume, min=min(0.05, volume), max=1, step=0.01 if whole_percent else None,
         )  # fmt: skip
         self.timeline = control(
@@ -36,10 +40,18 @@ class Controls:
             w.BoundedIntText, "Seed", "Another seed starts again, from other random x", "option",
             value=settings["seed"], max=max(settings["seed"], 10**6),
         )  # fmt: skip
-        scheduled = isinstance(settings["nu"], tuple)
-        self.scheduled = checkbox("Shrink ν", "Let ν fall as the run goes on", scheduled)
+        self.symmetric = checkbox(
+            "Symmetric",
+            "Give the design the symmetries that the problem has. Changing this starts again",
+            settings["symmetry"] is not None,
+        )
+        self.scheduled = checkbox(
+            "Automatic",
+            "The run sets the change per step, and may jump. Off, it is one smooth descent",
+            isinstance(settings["nu"], tuple),
+        )
         self.slow = checkbox("Slow motion", "Take at least eight seconds for a run", True)
         self.rows = [
-            row(self.mu, self.nu, self.volume),
-            row(self.timeline, self.method, self.seed, self.scheduled, self.slow),
+            row(self.mu, self.volume, self.nu, self.scheduled),
+            row(self.timeline, self.method, self.seed, self.symmetric, self.slow),
         ]

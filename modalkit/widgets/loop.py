@@ -6,6 +6,7 @@ two threads blanks a figure, so every task runs where those messages arrive.
 
 import asyncio
 import threading
+import time
 from collections.abc import Callable
 
 LOCK = threading.RLock()  # held during all work; cells and callbacks take it too
@@ -39,24 +40,32 @@ class Loop:
             return
         self._turn = turn = object()
         home = _home if _home and _home.is_running() else _current_loop()
-        if home is None:
-            asyncio.run(self._repeat(turn))
-        else:
+        if home is not None:
             self._task = asyncio.run_coroutine_threadsafe(self._repeat(turn), home)
+            return
+        try:
+            while self._works(turn):
+                time.sleep(self._rest)
+        finally:
+            self._end(turn)
 
     def stop(self) -> None:
         self._turn = None
 
     async def _repeat(self, turn: object) -> None:
         try:
-            while True:
-                with LOCK:
-                    if self._turn is not turn or not self._work():
-                        return
+            while self._works(turn):
                 await asyncio.sleep(self._rest)
         finally:
-            if self._turn is turn:
-                self._turn = None
+            self._end(turn)
+
+    def _works(self, turn: object) -> bool:
+        with LOCK:
+            return self._turn is turn and bool(self._work())
+
+    def _end(self, turn: object) -> None:
+        if self._turn is turn:
+            self._turn = None
 
 
 def _current_loop() -> asyncio.AbstractEventLoop | None:

@@ -1,0 +1,176 @@
+"""What the canvas is sent of a part: its outline, its stress, and its large motions."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..analysis.deformation import Deformation
+from ..analysis.meant import unit_modes
+from ..analysis.motion import LargeMotion
+from ..model.arrays import Floats, Ints, norms
+from ..model.problem import Problem
+from ..model.space_beam import SPACE_BEAM
+from ..model.text import rough_point_text
+from ..parts.outline import rings
+from ..parts.part import Part
+from . import scenes
+from .scenes import Scene, drawn, singles
+
+_ARROW = 0.1  # of the structure's size, at least
+_PASSED = {
+    "strength": "The stress passes the strength",
+    "buckling": "It buckles",
+    "contact": "It touches",
+    "equilibrium": "It snaps or locks",
+}
+
+
+def plain_state(problem: Problem, x: Floats) -> Scene:
+    state = {"geometry": scenes.geometry(problem), "shades": scenes.shades(x)}
+    return state | {"tool": "part", "scene": {}}
+
+
+def outline_state(part: Part) -> Scene:
+    """A spatial part has no outline, and is drawn as its rods."""
+    state = _part_state(part)
+    if not part.fused.problem.structure.is_planar:
+        return state
+    edges = [singles(drawn(state["geometry"], ring)) for ring in rings(part.outline)]
+    return state | {"scene": {"rings": edges}}
+
+
+def stress_state(part: Part, unit: Deformation, stroke: float, top: float) -> Scene:
+    """`unit` is the deformation at a stroke of 1, and `top` the stress of the hottest colour."""
+    scene = {
+        "field": singles(stroke * unit.displacements),
+        "heat": _heat(abs(stroke) * unit.stress, top),
+        "top": f"{top:.3g} {scenes.stress_unit(unit.problem)}",
+    }
+    return _part_state(part) | {"scene": scene}
+
+
+def out_of_plane_state(part: Part, motion: Floats, note: str) -> Scene:
+    """The flat part in space, swinging in a `motion` (nodes, 6) whose largest z is 1."""
+    structure, state = part.fused.problem.structure, _part_state(part)
+    flat = state["geometry"]
+    nodes = np.column_stack([drawn(flat, structure.nodes), np.zeros(len(structure.nodes))])
+    raised = {
+        "origin": [*flat["origin"], 0],
+        "bounds": [[*nodes.min(axis=0)[:2], -0.15], [*nodes.max(axis=0)[:2], 0.15]],
+        "nodeDofs": SPACE_BEAM.node_dofs,
+        "nodes": singles(nodes),
+    }
+    scene = {"field": singles(structure.size * motion), "note": note}
+    return state | {"tool": "modes", "geometry": flat | raised, "scene": scene}
+
+
+def task_state(
+    problem: Problem, layout: tuple[Floats, Floats] | None = None, sized: bool = False
+) -> Scene:
+    """The room to design in, with an arrow for each stroke, and a `layout`'s ends and widths."""
+    structure = problem.structure
+    state = plain_state(problem, np.zeros(len(structure.beams)))
+    geometry = state["geometry"]
+    room = [singles(drawn(geometry, ring)) for ring in _rings_of(problem.domain)]
+    geometry["regions"]["outline"] = room
+    tails, arrows = drawn(geometry, structure.nodes[problem.active_nodes]), []
+    for mode, motion in zip(problem.modes, unit_modes(problem).T, strict=True):
+        field = np.zeros(structure.dofs)
+        field[problem.active_dofs] = motion * (mode.stroke or 1) / structure.size
+        moves = field[structure.dofs_by_node][problem.active_nodes, structure.element.translations]
+        tips = tails + moves * max(1, _ARROW / (norms(moves).max() or 1))
+        arrows += zip(tails.tolist(), tips.tolist(), strict=True)
+    scene: Scene = {"arrows": arrows}
+    if layout:
+        ends, widths = layout
+        scene["pieces"] = singles(drawn(geometry, ends))
+        scene |= {"widths": singles(widths / structure.size), "sized": sized}
+    return state | {"scene": scene}
+
+
+def motion_state(part: Part, motions: Sequence[tuple[LargeMotion, LargeMotion]]) -> Scene:
+    """`motions` has each mode's path to its negative and to its positive stroke."""
+    problem, state = part.fused.problem, _part_state(part)
+    geometry = state["geometry"]
+    top = problem.material.strength or max(way.stress.max() for pair in motions for way in pair)
+    ends, widths, _ = motions[0][0].segments(0)
+    pieces = shapely.STRtree(shapely.buffer(shapely.linestrings(ends), widths / 2, quad_segs=2))
+
+    def riding(points: Floats) -> Scene:
+        owners = _owners(points, pieces, part.base.shape).astype("<i4")
+        return {"points": singles(drawn(geometry, points)), "owners": owners.tobytes()}
+
+    outline = shapely.segmentize(part.outline, geometry["size"] / 100)
+    scene = {
+        "paths": [_path(geometry, back, forth, top) for back, forth in motions],
+        "widths": singles(widths / geometry["size"]),
+        "rings": [riding(ring) for ring in _rings_of(outline)],
+        "active": riding(problem.structure.nodes[problem.active_nodes]),
+        "top": f"{top:.3g} {scenes.stress_unit(problem)}",
+    }
+    return state | {"tool": "motion", "scene": scene}
+
+
+def _part_state(part: Part) -> Scene:
+    """Its beams at their true widths, in a frame that holds the base too."""
+    structure = part.fused.problem.structure
+    state = plain_state(part.fused.problem, part.fused.x)
+    geometry = state["geometry"]
+    geometry["widths"] = singles(structure.widths / structure.size)
+    geometry["bounds"] = drawn(geometry, part.bounds).tolist()
+    return state
+
+
+def _rings_of(shape: Any) -> list[Floats]:
+    return [ring for polygon in shapely.get_parts(shape) for ring in rings(polygon)]
+
+
+def _owners(points: Floats, pieces: shapely.STRtree, base: Any) -> Ints:
+    """The piece that carries each point, or −1 where the base is as near."""
+    dots = shapely.points(points)
+    (_, nearest), gaps = pieces.query_nearest(dots, all_matches=False, return_distance=True)
+    return np.where(shapely.distance(base, dots) <= gaps, -1, nearest)
+
+
+def _path(geometry: Scene, back: LargeMotion, forth: LargeMotion, top: float) -> Scene:
+    """One path from the negative stroke through rest to the positive one."""
+    problem = forth.problem
+    steps = [(back, step) for step in range(len(back.stroke) - 1, 0, -1)]
+    steps += [(forth, step) for step in range(len(forth.stroke))]
+    ends, _, stress = zip(*(way.segments(step) for way, step in steps), strict=True)
+
+    def along(key: str) -> list[float]:
+        return [float(getattr(way, key)[step]) for way, step in steps]
+
+    def curve(name: str, key: str, unit: str, limit: float | None = None) -> Scene:
+        return {"name": name, "values": along(key), "unit": unit, "limit": limit and float(limit)}
+
+    tolerance = problem.modes[problem.mode_names.index(forth.mode)].tolerance
+    return {
+        "name": forth.mode,
+        "unit": forth.unit,
+        "strokes": along("stroke"),
+        "rest": len(back.stroke) - 1,
+        "ends": singles(drawn(geometry, ends)),
+        "heat": _heat(np.array(stress), top),
+        "curves": [
+            curve("Force", "force", forth.force_unit),
+            curve("Stress", "stress", scenes.stress_unit(problem), problem.material.strength),
+            curve("Support stiffness", "secondary_stiffness", problem.units.stiffness),
+            curve("Parasitic motion", "parasitic", forth.parasitic_unit, tolerance),
+        ],
+        "limits": [
+            {
+                "stroke": float(limit.stroke),
+                "words": f"{_PASSED[limit.kind]} at {limit.stroke:.3g} {forth.unit}, "
+                f"near {rough_point_text(limit.place)}.",
+            }
+            for limit in (*back.limits, *forth.limits)
+        ],
+    }
+
+
+def _heat(stress: Floats, top: float) -> bytes:
+    return np.minimum(255 * stress / top, 255).astype(np.uint8).tobytes()

@@ -1,0 +1,145 @@
+"""The editor's form: a field for each plain value of a problem file."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import ipywidgets as w
+
+from .elements import (
+    button,
+    column,
+    control,
+    echo,
+    field_text,
+    on_input,
+    row,
+    set_shown,
+    text_field,
+    typed_value,
+)
+from .state import Tables
+
+LABELS = {  # key: label, tooltip
+    "name": ("Name", "The problem's name"),
+    "across": ("Cells", "Cells across"),
+    "up": ("by", "Cells up"),
+    "cell_size": ("Size ({length})", "The side of a cell, or its width and height"),
+    "youngs_modulus": ("E ({force}/{length}²)", "Young's modulus"),
+    "strength": ("Strength", "The stress that the material may carry. It gives a part's stroke"),
+    "poisson": ("Poisson", "Poisson's ratio, for the shape check and for motions out of the plane"),
+    "width": ("Width ({length})", "A full beam's thickness in the plane"),
+    "max_width": ("Widest", "A part for a stroke may make a beam as wide as this"),
+    "depth": ("Depth", "A full beam's thickness out of the plane"),
+    "diameter": ("Diameter ({length})", "Of a full beam's round section"),
+    "area": ("A ({length}²)", "The area of a full beam's section"),
+    "inertia": ("I ({length}⁴)", "The second moment of area of a full beam's section"),
+    "mu": ("μ ({force}/{length})", "The desired modes' stiffness. If empty, one is chosen"),
+    "volume_fraction": ("Volume", "The share of the beams that may stay, from 0 to 1"),
+    "mode_name": ("Name", "This mode's name"),
+    "ux": ("ux", "Motion in x: a number, or a formula in x and y"),
+    "uy": ("uy", "Motion in y: a number, or a formula in x and y, such as sin(pi * x / 60)"),
+    "stroke": ("Stroke", "How far the farthest active node must move in this mode, each way"),
+    "tolerance": ("Tolerance", "The most parasitic motion that is allowed at the stroke"),
+}
+HOMES = dict.fromkeys(("width", "max_width", "depth", "diameter", "area", "inertia"), "section")
+HOMES |= dict.fromkeys(("youngs_modulus", "strength", "poisson"), "material")
+HOMES |= dict.fromkeys(("mu", "volume_fraction"), "target")
+GRID = ("across", "up", "cell_size")
+PRESETS = ("Slide in x", "Slide in y", "Rotate", "Draw arrows", "Formula")
+IF_EMPTY = {  # the values that may be left out, and what that means
+    "strength": "none",
+    "poisson": "0.3",
+    "max_width": "chosen",
+    "mu": "chosen",
+    "volume_fraction": "0.6",
+    "stroke": "none",
+    "tolerance": "any",
+}
+_OF_A_MODE = ("mode_name", "ux", "uy", "stroke", "tolerance")
+_NARROW = {"across": 75, "up": 55, "cell_size": 110, "youngs_modulus": 135}
+_NARROW |= dict.fromkeys(("strength", "poisson", "width", "max_width", "depth"), 98)
+
+
+def label_of(key: str, tables: Tables) -> str:
+    units = {"force": "force", "length": "length"} | tables.get("units", {})
+    return LABELS[key][0].format(**units)
+
+
+def set_number(table: Tables, key: str, text: str) -> None:
+    """Write a typed value into its table, or take an optional one out if nothing is typed."""
+    if key in IF_EMPTY and not text.strip():
+        table.pop(key, None)
+    else:
+        table[key] = typed_value(text, key)
+
+
+class Fields:
+    """`typed` gets a key and its new text, `add` one of PRESETS, and `pick` a mode's number."""
+
+    def __init__(
+        self,
+        typed: Callable[[str, str], Any],
+        add: Callable[[str], Any],
+        pick: Callable[[int], Any],
+        remove: Callable[[], Any],
+    ) -> None:
+        self.texts = {key: text_field("", tooltip) for key, (_, tooltip) in LABELS.items()}
+        for key, field in self.texts.items():
+            on_input(field, partial(typed, key))
+        for key, width in _NARROW.items():
+            self.texts[key].layout.flex = f"1 1 {width}px"
+        self.modes = control(w.Dropdown, "Mode", "The desired mode to show and change", "field")
+        self.presets = control(
+            w.Dropdown, "", "Add a desired mode", "option", options=["Add…", *PRESETS]
+        )
+        self._remove = button("Remove", "Remove this mode", remove)
+        on_input(self.modes, pick)
+        on_input(self.presets, add)
+
+        def line(*items: str | w.Widget) -> w.HBox:
+            parts = (self.texts[item] if isinstance(item, str) else item for item in items)
+            return row(*parts, kind="mk-tight")
+
+        choice_of_mode = line(self.modes, self.presets)
+        choice_of_mode.layout.margin = "14px 0 0"
+        self.widget = column(
+            line("name"),
+            line(*GRID),
+            line("youngs_modulus", "strength", "poisson"),
+            line("width", "max_width", "depth", "diameter", "area", "inertia"),
+            line("mu", "volume_fraction"),
+            choice_of_mode,
+            line("mode_name", self._remove),
+            line("ux"),
+            line("uy"),
+            line("stroke", "tolerance"),
+            kind="mk-side",
+        )
+
+    def show(self, tables: Tables, number: int) -> None:
+        modes, grid = tables["mode"], tables.get("grid", {})
+        mode = modes[number] if modes else {}
+        values = {key: tables[home].get(key) for key, home in HOMES.items()}
+        values |= dict(zip(("across", "up"), grid.get("cells", [None] * 2), strict=True))
+        values |= {"name": tables["name"], "cell_size": grid.get("cell_size")}
+        values |= {key: mode.get(key.removeprefix("mode_")) for key in _OF_A_MODE}
+        drawn = "as drawn" if mode.keys() & {"table", "vector"} else "0"
+        hints = IF_EMPTY | {"ux": drawn, "uy": drawn}
+        for key, field in self.texts.items():
+            value = values[key]
+            many = isinstance(value, list) and key not in ("mu", "cell_size")
+            only_if_given = key in GRID or HOMES.get(key) == "section"
+            decisive = values["width"] if key == "max_width" else value
+            set_shown(field, decisive is not None or not only_if_given)
+            echo(
+                field,
+                value="a list" if many else field_text(value),
+                description=label_of(key, tables),
+                disabled=many or (not modes and key in _OF_A_MODE),
+                placeholder=hints.get(key, ""),
+            )
+        options = [(mode.get("name") or f"mode {n + 1}", n) for n, mode in enumerate(modes)]
+        echo(self.modes, options=options, value=number if modes else None)
+        echo(self.presets, index=0)
+        self._remove.disabled = not modes

@@ -1,0 +1,67 @@
+"""Small pictures of the layouts that compete for a stroke, to choose from."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import traitlets
+
+from ..model.problem import Problem
+from ..parts.flexures.candidates import Candidate
+from ..plots.style import figure_text
+from .canvas import Scripted, widget_script
+
+_SIDE = 100  # of a picture, in its own units
+_MARGIN = 5
+_THINNEST = 1.5  # so that a leaf can be seen
+
+
+class Gallery(Scripted):
+    """`choose` is called with the candidate that is clicked."""
+
+    _esm = widget_script("gallery")
+    cards: Any = traitlets.List().tag(sync=True)
+
+    def __init__(self, choose: Callable[[Candidate], Any]) -> None:
+        super().__init__({"chosen": self._clicked})
+        self._choose = choose
+        self.candidates: list[Candidate] = []
+        self.add_class("mk-plain")
+
+    def offer(
+        self, problem: Problem, candidates: Sequence[Candidate], chosen: Candidate | None
+    ) -> None:
+        self.candidates = list(candidates)
+        self.cards = [_card(problem, each) | {"chosen": each is chosen} for each in candidates]
+
+    def _clicked(self, number: int) -> None:
+        if number < len(self.candidates):  # the list may have changed since the click
+            self._choose(self.candidates[number])
+
+
+def _card(problem: Problem, candidate: Candidate) -> dict[str, Any]:
+    nodes, scale = problem.structure.nodes, _SIDE / problem.structure.size
+    top_left = np.array([nodes[:, 0].min(), nodes[:, 1].max()])
+    across, up = np.ptp(nodes, axis=0) * scale + 2 * _MARGIN
+    ends, widths = candidate.segments
+    paths: dict[float, str] = {}
+    for (start, end), width in zip((ends - top_left) * [scale, -scale], widths, strict=True):
+        drawn_width = max(round(2 * float(width) * scale) / 2, _THINNEST)
+        line = f"M{start[0]:.1f} {start[1]:.1f}L{end[0]:.1f} {end[1]:.1f}"
+        paths[drawn_width] = paths.get(drawn_width, "") + line
+
+    figure = figure_text(candidate.support_stiffness)
+    stiffness = f"{figure} {problem.units.stiffness}"
+    if candidate.valid:
+        kind, caption, hint = "valid", figure, f"Valid, with a support stiffness of {stiffness}"
+    elif candidate.sized:
+        kind, caption, hint = "invalid", "not valid", f"Not valid: {candidate.obstacle}"
+    else:
+        kind, caption, hint = "bare", f"≈ {figure}", f"Not sized yet. It may reach {stiffness}"
+    return {
+        "box": f"{-_MARGIN} {-_MARGIN} {across:.1f} {up:.1f}",
+        "lines": [[path, width] for width, path in paths.items()],
+        "kind": kind,
+        "caption": caption,
+        "hint": hint,
+    }

@@ -1,0 +1,310 @@
+"""The part panel: finish a design, look at its outline and stress, check it, and download it."""
+
+import dataclasses
+import html
+from typing import Any
+
+import numpy as np
+
+from ..analysis.design import Design
+from ..analysis.meant import is_angle, stroke_unit, unit_stroke
+from ..analysis.motion import LargeMotion
+from ..export import part_scenes, scenes
+from ..model.errors import ProblemError
+from ..parts.finishing import Finisher
+from ..parts.part import Part
+from ..parts.shape_check import ShapeCheck
+from ..plots.cards import design_card
+from ..plots.parts import part_card
+from ..plots.style import figure_text
+from . import part_figures, part_work
+from .canvas import Canvas
+from .elements import echo, marked, on_input, progress_bar, row, styled, typed_value
+from .jobs import Job, Report, in_a_process
+from .panel import Panel, guarded
+from .part_controls import PartControls
+from .part_files import PartFiles
+from .state import State
+from .words import without_beams
+
+_SLIDER_REACH = 1.5  # times the usable stroke
+_LONGEST_STROKE = 0.1  # of the structure's size, or in radians, where no strength sets a limit
+
+
+class PartPanel(Panel):
+    """Turn a design into a part, or look at a part that `make_part` or `design_part` has made.
+
+    It shows the outline, the stress, the large motion and the softest motion out of the plane,
+    checks the real shape, and downloads the part's files. All long work can be stopped.
+
+    Parameters
+    ----------
+    design : Design or Part
+        In the plane or in space.
+
+    Examples
+    --------
+    >>> panel = mk.widgets.PartPanel(mk.examples.by_hand("guide"))
+    >>> panel.run()
+    >>> panel.part.strokes[0].limit
+    'strength'
+    """
+
+    _HEAVY = ("_controls",)
+
+    def __init__(self, design: Design | Part | State) -> None:
+        state = self._join(design, Design | Part, "a Design or a Part")
+        self._job = Job(self._show_progress, self._fail)
+        self._finisher: Finisher | None = None
+        self._take_from_state()
+        plain = part_scenes.plain_state(self._source.problem, self._source.x)
+        self._canvas = Canvas({}, **plain)
+        self._files = PartFiles(state)
+        actions = self.run, self.stop, self._follow_motion, self._check
+        self._controls = controls = PartControls(state.problem, self._files.widget, *actions)
+        left = controls.around(self._canvas)
+        self.lay_out(row(styled(left, "mk-left"), controls.side, kind="mk-top"))
+        for field in controls.lengths.values():
+            on_input(field, lambda _: self._reshape())
+        on_input(controls.view, lambda _: self._draw())
+        on_input(controls.mode, lambda _: self._move(new_mode=True))
+        on_input(controls.stroke, lambda _: self._move(new_mode=False))
+        self._begin()
+
+    @property
+    def part(self) -> Part | None:
+        """The part on screen, or None before one is made."""
+        return self._part
+
+    @property
+    def design(self) -> Design:
+        """The part's design of whole beams, or else the design that it is to be made from."""
+        return self._part.design if self._part else self._source
+
+    @property
+    def running(self) -> bool:
+        """Whether a part is being made, examined or checked."""
+        return self._job.running
+
+    @guarded
+    def run(self) -> None:
+        """Search in the background. Outside Jupyter, it returns when the search ends."""
+        self._shape()
+        self._start(part_work.finishing(self._source, self._state.removed), self._keep)
+
+    @guarded
+    def stop(self) -> None:
+        """End the present work. A search keeps the best part so far."""
+        if not self.running:
+            return
+        self._job.stop()
+        if self._finisher and self._finisher.best:
+            self._keep(self._finisher)
+        else:
+            self._finisher = None
+            self._show_rest("Stopped.")
+            self._draw()
+
+    # The state
+
+    def _take_from_state(self) -> None:
+        state = self._state
+        self._part = state.part
+        source = state.part.source if state.part else state.design
+        if source is None:
+            raise ProblemError("There is no design yet. Solve the problem first.")
+        self._source = source
+        self._is_drawn = self._is_examined = False
+        self._findings = self._results = ""
+        self._check_found: ShapeCheck | None = None
+        self._motion: scenes.Scene | None = None
+
+    def _follow(self) -> None:
+        state = self._state
+        same_design = state.part or (state.design and state.design.x is self._source.x)
+        if state.part is not self._part or not same_design:
+            self._job.stop()
+            self._finisher = None
+            self._take_from_state()
+            self._begin()
+        elif state.design and not state.part:
+            self._source = state.design  # its targets may have moved
+
+    def _begin(self) -> None:
+        self._controls.show_lengths(self._part)
+        self._controls.offer_views(has_motion=False)
+        if self._part:
+            self._start(part_work.examining(self._part), self._examined)
+        else:
+            self._draw()
+            self._show_rest()
+
+    # Work
+
+    def _start(self, work: Any, finish: Any) -> None:
+        self._finisher, self._status.value = None, ""
+        self._controls.enable(self._can_make, self._is_drawn, working=True)
+        self._job.start(work, finish)
+
+    def _show_progress(self, report: Report) -> None:
+        self._controls.progress.value = progress_bar(report.words, report.share)
+        if isinstance(report.picture, tuple):
+            self._finisher, x = report.picture
+            self._canvas.show(**part_scenes.plain_state(self._source.problem, x))
+        elif report.picture:
+            self._is_drawn = True
+            self._canvas.show(**report.picture)
+
+    def _keep(self, finisher: Finisher) -> None:
+        self._finisher, design = None, self._state.design
+        if design and design.x is not self._source.x and self._state.part is None:
+            self._follow()  # the design has changed in another tab meanwhile
+        else:
+            self._state.set_part(finisher.part(**self._shape()))
+            self._follow()
+
+    def _examined(self, findings: str) -> None:
+        self._findings, self._is_drawn, self._is_examined = findings, True, True
+        self._fit_stroke()
+        self._draw()
+        self._show_rest()
+
+    @guarded
+    def _follow_motion(self) -> None:
+        if part := self._part:
+            chosen, slider = self._controls.mode.value, self._controls.stroke.value
+            strokes = {chosen: slider or self._usable(chosen)}
+            others = [mode for mode in range(part.task.pseudo_mobility) if mode != chosen]
+            strokes |= {mode: self._usable(mode) for mode in others}
+            self._start(part_work.following(part, strokes), self._followed)
+
+    def _followed(self, found: tuple[scenes.Scene, list[LargeMotion]]) -> None:
+        self._motion, motions = found
+        self._results = part_figures.motion_results(motions)
+        self._controls.offer_views(has_motion=True)
+        self._draw()
+        self._show_rest()
+
+    @guarded
+    def _check(self) -> None:
+        if self._part:
+            bare = dataclasses.replace(self._part)  # without what it has worked out
+            words = "Meshing the outline, and analysing it in plane stress."
+            self._start(in_a_process(words, bare.check_shape), self._checked)
+
+    def _checked(self, check: ShapeCheck) -> None:
+        if self._part:
+            self._check_found = check
+            self._results = part_figures.check_results(self._part, check)
+        self._show_rest()
+
+    # The controls
+
+    @property
+    def _can_make(self) -> bool:
+        return not self._state.has_flexure
+
+    def _shape(self) -> dict[str, Any]:
+        shape: dict[str, Any] = {
+            key: typed_value(field.value, field.description) if field.value.strip() else None
+            for key, field in self._controls.lengths.items()
+        }
+        Part(design=self._source, source=self._source, **shape)  # it may refuse them
+        return shape
+
+    @guarded
+    def _reshape(self) -> None:
+        shape = self._shape()
+        if self._part and self._finisher is None:
+            self._state.set_part(self._part.replace(**shape))
+
+    @guarded
+    def _move(self, new_mode: bool) -> None:
+        if new_mode:
+            self._fit_stroke()
+        echo(self._controls.view, value="Stress")
+        self._draw()
+
+    def _usable(self, mode: int) -> float:
+        """The stroke that was asked for, or else the one that the part allows."""
+        problem = self._state.problem
+        if asked := problem.modes[mode].stroke:
+            return float(asked)
+        if self._part and self._is_examined:
+            return self._part.default_stroke(mode)
+        return _LONGEST_STROKE * (1 if is_angle(problem, mode) else problem.structure.size)
+
+    def _fit_stroke(self) -> None:
+        mode = self._controls.mode.value
+        usable, label = self._usable(mode), f"Stroke ({stroke_unit(self._state.problem, mode)})"
+        reach = _SLIDER_REACH * usable
+        echo(self._controls.stroke, min=-reach, max=reach, value=usable, description=label)
+
+    # The screen
+
+    @guarded
+    def _draw(self) -> None:
+        part, view = self._part, self._controls.view.value
+        self._controls.show_linear("")
+        if part is None or not self._is_drawn:
+            plain = part_scenes.plain_state(self._source.problem, self._source.x)
+            self._canvas.show(**plain | {"shades": scenes.design_shades(self._source)})
+        elif view == "Stress":
+            self._draw_stress(part)
+        elif view == "Motion" and self._motion:
+            self._canvas.show(**self._motion)
+        elif view == "Out of plane" and part.in_space.motion is not None:
+            stiffness = f"{figure_text(part.in_space.out_of_plane[0])} {part.task.units.stiffness}"
+            note = f"The softest motion out of the plane has λ = {stiffness}. Drag to orbit."
+            state = part_scenes.out_of_plane_state(part, part.in_space.motion, note)
+            self._canvas.show(**state, amplitude=0.15)
+        else:
+            self._canvas.show(**part_scenes.outline_state(part))
+
+    def _draw_stress(self, part: Part) -> None:
+        problem, mode, slider = part.task, self._controls.mode.value, self._controls.stroke
+        moved, strength = unit_stroke(part.fused, mode), problem.material.strength
+        top = strength or moved.stress.max() * slider.max
+        self._canvas.show(**part_scenes.stress_state(part, moved, slider.value, top))
+        force = slider.value * np.vdot(moved.forces, moved.displacements)
+        force_unit = problem.units.force + f"·{problem.units.length}" * is_angle(problem, mode)
+        peak = abs(slider.value) * moved.stress.max()
+        stress = f"stress {peak:.3g} {scenes.stress_unit(problem)}"
+        if strength and peak > 1.001 * strength:
+            stress = marked("warn", f"{stress}: {peak / strength:.3g} times the strength")
+        else:
+            stress = html.escape(stress)
+        opening = html.escape(f"In the linear model: force {force:.3g} {force_unit}, ")
+        self._controls.show_linear(opening + stress)
+
+    def _show_rest(self, opening: str = "") -> None:
+        """Show all that is known, now that no work is under way."""
+        part, controls = self._part, self._controls
+        controls.enable(self._can_make, self._is_drawn, working=False)
+        controls.progress.value = controls.results.value = ""
+        if part is None:
+            words = "Press <b>Make part</b> to replace the grey beams by whole ones."
+            if count := len(self._state.removed):
+                words += marked("note", f" {without_beams(count)}, as cut in Pull.")
+        elif not self._is_examined:
+            words = marked("warn", "The part's strokes and warnings were not worked out.")
+        else:
+            source = None if self._state.has_flexure else part.source
+            figures = part_figures.stiffness_table(part, source, self._check_found)
+            order = (figures, self._results) if self._check_found else (self._results, figures)
+            controls.results.value = "".join([*order, self._findings])
+            words = part_figures.verdict(part)
+        self._status.value = f"{opening} {words}"
+
+    def _fail(self, error: Exception) -> None:
+        if not self.running:
+            self._finisher, self._controls.progress.value = None, ""
+            self._controls.enable(self._can_make, self._is_drawn, working=False)
+        super()._fail(error)
+
+    def _release(self) -> None:
+        self._job.stop()
+        self._files.close()
+
+    def _picture(self) -> bytes:
+        return part_card(self._part) if self._part else design_card(self._source)

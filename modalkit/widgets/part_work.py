@@ -1,0 +1,67 @@
+"""What takes long about a part, as work for a `Job`."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..analysis.design import Design
+from ..analysis.large_motion import Follower
+from ..analysis.mechanism import Mechanism
+from ..analysis.motion import LargeMotion
+from ..export import part_scenes
+from ..export.scenes import Scene
+from ..model.errors import ProblemError
+from ..parts.finishing import Finisher
+from ..parts.flexures.part import FlexurePart
+from ..parts.part import Part
+from .jobs import Report, Work
+from .part_figures import findings, headline, stiffness_table
+
+_STEPS = 10  # each way
+
+
+def finishing(design: Design, cut: frozenset[int]) -> Work[Finisher]:
+    """Each report's picture is the finisher and a copy of its x. The `cut` beams stay away."""
+    yield Report("Searching.", 0)
+    banned = np.isin(np.arange(len(design.x)), list(cut)) if cut else None
+    finisher = Finisher(design, True, None, 0, banned)
+    while not finisher.done:
+        finisher.step()
+        words = f"Searching. Round {finisher.round} of {finisher.rounds}: {finisher.status}."
+        share = min(finisher.round / max(finisher.rounds, 1), 1)
+        yield Report(words, share, (finisher, finisher.x.copy()))
+    return finisher
+
+
+def examining(part: Part) -> Work[str]:
+    """It returns the part's findings. On the way, a report's picture is its outline."""
+    yield Report("Drawing the outline.")
+    picture = part_scenes.outline_state(part)
+    yield Report("Working out its strokes and its stiffness.", None, picture)
+    part.in_space  # noqa: B018  (it is worked out here, and not where the kernel would wait)
+    return findings(part)
+
+
+def summing_up(part: FlexurePart) -> Work[tuple[str, str]]:
+    """It returns the part's verdict with its main figure, and all its other figures."""
+    yield Report("Working out its usable strokes, and its stiffness in space.")
+    return headline(part), stiffness_table(part, None, None) + findings(part)
+
+
+def following(part: Part, strokes: Mapping[int, float]) -> Work[tuple[Scene, list[LargeMotion]]]:
+    """Each of these modes, both ways to its stroke. It returns the picture, and the paths."""
+    yield Report("Following the motion.", 0)
+    mechanism, motions = Mechanism(part.fused, part.base.shape), list[LargeMotion]()
+    for mode, stroke in strokes.items():
+        for sign in (-1, 1):
+            follower = Follower(mechanism, mode, sign * abs(stroke), steps=_STEPS)
+            while not follower.done:
+                follower.step()
+                share = (len(motions) + follower.progress) / (2 * len(strokes))
+                yield Report(f"Following {part.task.mode_names[mode]}.", share)
+            motions.append(follower.result())
+    pairs = list(zip(motions[::2], motions[1::2], strict=True))
+    for back, forth in pairs:
+        if len(back.stroke) == len(forth.stroke) == 1:
+            raise ProblemError(forth.status)
+    return part_scenes.motion_state(part, pairs), motions

@@ -1,0 +1,62 @@
+"""The editor's tools, and the options of each."""
+
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as w
+
+from .elements import control, echo, row, set_shown, styled, text_field
+from .transfer import Transfer
+
+_TOOLS = {
+    "support": "Click a node, or drag along several or across a circle, to support them.",
+    "active": "Click a node, or drag along a line or around a platform, to make it active.",
+    "outline": "The outline bounds the design.",
+    "void": "No beam may lie in a void. In a solid or a base, it is a bolt hole.",
+    "solid": "A solid stays whole.",
+    "base": "A base replaces the part's automatic one.",
+    "arrow": "Drag from an active node to draw its motion in this mode.",
+    "pivot": "Click the point about which this mode should rotate.",
+    "erase": "Click or drag over supports, active nodes, regions, or the outline's edge.",
+}
+_SHAPES = {
+    "box": "Drag a box.",
+    "circle": "Drag from a circle's centre to its edge.",
+    "polygon": "Click a polygon's corners, and then the first again.",
+}
+_WAYS = {
+    "support": {"Clamp": "x y rotation", "Pin": "x y", "Fix x": "x", "Fix y": "y"},
+    "active": {"x and y": "x y", "x only": "x", "y only": "y", "x, y, rotation": "x y rotation"},
+}
+_WAYS |= {key: {s.capitalize(): s for s in _SHAPES} for key in ("outline", "void", "solid", "base")}
+
+
+class Toolbar:
+    def __init__(self, on_upload: Callable[[], Any]) -> None:
+        options = [(name.capitalize(), name) for name in _TOOLS]
+        tools = w.ToggleButtons(options=options, tooltips=list(_TOOLS.values()))
+        self.tool = styled(tools, "mk-tools")
+        self.way = control(w.Dropdown, "", "The directions, or the shape, of this tool", "option")
+        hint = "A DXF with closed outlines, an airfoil .dat, or a CSV of points"
+        self.upload = Transfer(on_upload, label="From a file…", hint=hint)
+        meaning = "Scale the next file to this extent in x, such as an airfoil's chord"
+        self.extent = text_field("Scale to", meaning, "as it is")
+        self.extent.layout.flex = "0 1 130px"
+        self.options = row(self.way, self.upload, self.extent, kind="mk-tight")
+
+    @property
+    def shape(self) -> str:
+        """What the tool draws, if it draws regions."""
+        return str(self.way.value) if self.way.value in _SHAPES else ""
+
+    @property
+    def advice(self) -> str:
+        return f"{_TOOLS[self.tool.value]} {_SHAPES.get(self.shape, '')}"
+
+    def show_options(self) -> None:
+        ways = tuple(_WAYS.get(self.tool.value, {}).items())
+        if ways != self.way.options:
+            echo(self.way, options=ways, index=0 if ways else None)
+        set_shown(self.way, ways)
+        set_shown(self.upload, self.shape)
+        set_shown(self.extent, self.shape)
