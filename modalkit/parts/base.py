@@ -61,14 +61,21 @@ def base_sizes(problem: Problem, width: float, hole: float) -> Sizes:
 
 
 def make_base(
-    problem: Problem, feet: Floats, width: float, hole: float, moving: Floats | None = None
+    problem: Problem,
+    feet: Floats,
+    width: float,
+    hole: float,
+    moving: Floats | None = None,
+    tip: float | None = None,
 ) -> Base:
     """The base for beams up to `width` wide that stand on `feet` (k, 2).
 
     `hole` is the diameter of the mounting holes, or 0. `moving` (beams, 2, 2) are the ends of
-    the beams, which pads keep clear of where they can.
+    the beams, which pads keep clear of where they can. The base reaches `tip` beyond the end of
+    a support, or else `width`.
     """
     regions, sizes = problem.regions, base_sizes(problem, width, hole)
+    sizes = sizes._replace(tip=tip or sizes.tip)
     moving = np.empty((0, 2, 2)) if moving is None else moving
     if regions.bases:
         shape, held, holes = _given_base(problem, hole)

@@ -10,7 +10,7 @@ from ...model.arrays import Floats
 from ...model.problem import Problem
 from .clearance import Clearance, has_crossing
 from .layout import Layout
-from .mesh import Geometry, Mesh
+from .mesh import BODY, STUB, Geometry, Mesh
 from .path import Assembly, NoEquilibriumError, State
 from .room import Room, length_rows
 from .rows import Rows
@@ -23,6 +23,8 @@ LEAST_SIMILARITY = 0.999
 # What is left for the difference between this model and a finer one, as a share of each limit.
 # The stress also leaves room for the notch at the end of a neck.
 MARGINS = {"mu": 0.002, "similarity": 0.03, "stress": 0.03, "tolerance": 0.04}
+_GIVE = 0.04  # how much stiffer the desired modes may be for that
+_AS_MERGED = [2.5, 1.2]  # so many times as wide may a stub and a body act in the outline
 _PARASITIC_MODES = 4  # so many are watched, since they change places
 _POLYGON = np.exp(2j * np.pi * np.arange(8) / 8)  # stands for the circle of a tolerance
 
@@ -81,6 +83,7 @@ class Demands:
             state.differentiate(rates)
 
         rows = [self._mu_rows(states[0]), self._similarity_rows(states[0])]
+        rows.append(self._give_rows(states[0], rows[0], geometry, rates))
         rows += [self._support_rows(state) for state in states]
         motions = []
         for state, target in zip(states[1:], self._targets[reach], strict=True):
@@ -137,6 +140,28 @@ class Demands:
             raise NoEquilibriumError
         gradients = rest.stiffness_rates(driven @ mixes) / ratios[:, None]
         return Rows("mu", np.log(ratios), gradients, 0.002)
+
+    def _give_rows(self, rest: State, mu: Rows, geometry: Geometry, rates: Geometry) -> Rows:
+        """How much stiffer the desired modes are with wider stubs and bodies, beyond a little.
+
+        In the outline these merge into solid pieces, so their bending must not be counted on.
+        """
+        none = Rows("give", np.zeros(1), np.zeros((1, rates.widths.shape[-1])))
+        kinds = self.mesh.kinds
+        is_wide = np.isin(kinds, [STUB, BODY])
+        motions = self.assembly.relative(rest.tangent.expand(rest.tangent.driven))
+        v = rest.beams.rates(motions.transpose(0, 2, 1))
+        energies = rest.beams.stiffness(v, v)
+        if (energies @ is_wide < _GIVE / 2 * energies.sum(axis=1)).all():
+            return none
+
+        factors = np.select([kinds == STUB, kinds == BODY], _AS_MERGED, 1)
+        widened = Geometry(geometry.nodes, factors * geometry.widths)
+        rigid = State(self.assembly, widened, np.zeros(len(mu.values)), rest.u)
+        rigid.differentiate(Geometry(rates.nodes, factors[:, None] * rates.widths))
+        stiffer = self._mu_rows(rigid)
+        values = np.append(0, stiffer.values - mu.values - _GIVE)
+        return Rows("give", values, np.vstack([none.gradients, stiffer.gradients - mu.gradients]))
 
     def _similarity_rows(self, rest: State) -> Rows:
         """The tangent of the angle whose cosine is δ: the norm of the parasitic share P.

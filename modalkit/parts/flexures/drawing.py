@@ -14,6 +14,7 @@ from .sizes import Sizes
 
 _ARC = 8  # straight pieces in a quarter circle
 _BLENDS = (2.5, 1.0, 0.4)  # radii for a body's inner corners, in greatest widths
+_EDGE = 0.4  # the radius of outer corners, in least widths
 _SAG = 1.25  # times a linear motion, for its part of second order
 
 
@@ -39,7 +40,7 @@ class Drawing:
         """
         spans = [leaf.span() for leaf in self._leaves]
         whole = {number: self._whole(number) for number in self.pieces}
-        drawn = [*spans, *self.pieces.values()]
+        drawn = list(self.pieces.values())
         clear_spans = [leaf.span(SHOULDER * self._site.width) for leaf in self._leaves]
         for number, own in self.pieces.items():
             others = [shape for other, shape in whole.items() if other != number]
@@ -47,7 +48,14 @@ class Drawing:
             swept = self._swept(number, motions, beams, widths)
             drawn.append(_filling(self._site, own, whole[number], near, swept))
             whole[number] = shapely.union(whole[number], drawn[-1])
-        return shapely.union_all(drawn) - self._site.keep_out
+        reliefs = [leaf.relief(end, self._site.width) for leaf in self._leaves for end in (0, 1)]
+        drawn = [shapely.union_all(drawn) - shapely.union_all(reliefs), *spans]
+        whole_part = shapely.union_all([*drawn, self._base, self._site.solids])
+        radius = _EDGE * self._site.width
+        rounded = whole_part.buffer(-radius).buffer(radius, quad_segs=3)
+        parts = shapely.get_parts(rounded - self._site.keep_out)
+        middles = shapely.multipoints([*beams.mean(axis=1), *self._layout.nodes])
+        return shapely.union_all(parts[shapely.dwithin(parts, middles, self._site.width)])
 
     def weld(self) -> Any:
         """Where pieces that must move apart overlap at rest, as a point (2,), or None."""
@@ -126,13 +134,18 @@ def _filling(site: Site, own: Any, whole: Any, near: Any, swept: Any) -> Any:
     rings = [ring for part in shapely.get_parts(whole) for ring in part.interiors]
     holes = [hole for hole in map(shapely.Polygon, rings) if hole.intersects(own)]
     added = [hole for hole in holes if not hole.intersects(near)]
-    barred = shapely.union_all([near, swept, site.keep_out.buffer(-site.width / 4)])
+    barred = shapely.union(near, swept)
     radii = [(blend * site.max_width, barred) for blend in _BLENDS] + [(site.width, near)]
     hair = 1e-3 * site.width
+    beside = own.buffer(50 * hair)
     for radius, obstacle in radii:
-        closed = whole.buffer(radius, quad_segs=_ARC).buffer(-radius, quad_segs=_ARC)
-        pockets = shapely.get_parts((closed - whole).buffer(-20 * hair, join_style="mitre"))
+        closed = whole.buffer(radius, 2 * _ARC).buffer(-radius, 2 * _ARC)
+        pockets = shapely.get_parts(
+            (closed - whole - site.keep_out).buffer(-20 * hair, join_style="mitre")
+        )
         pockets = shapely.buffer(pockets, 40 * hair, join_style="mitre", mitre_limit=40) & closed
-        wanted = shapely.dwithin(pockets, own, hair) & ~shapely.intersects(pockets, obstacle)
-        added += list(pockets[wanted])
+        pockets = pockets[~shapely.intersects(pockets, obstacle)]
+        pockets = pockets[~shapely.is_empty(shapely.buffer(pockets, -0.1 * site.width))]
+        rims = shapely.boundary(pockets)  # those that lie mostly along the base are its own
+        added += list(pockets[shapely.length(rims & beside) > 0.15 * shapely.length(rims)])
     return shapely.union_all([shapely.Polygon(), *added])

@@ -20,6 +20,7 @@ _DECAY = 5.0
 _ALONG = np.linspace(0, 1, 11) ** 2  # shares of the fillet's length, from the step
 _RISE = np.exp(-_DECAY * _ALONG**0.75) - np.exp(-_DECAY) * (1 + 0.75 * _DECAY * (1 - _ALONG))
 _RISE /= _RISE[0]  # it ends at zero, and level
+_SETBACK = 0.1  # in widths: a neck is drawn this much longer, as its neighbours stiffen its root
 _FOOT_SLOPE = 3.0  # how fast a foot widens towards the base
 
 
@@ -52,6 +53,13 @@ class Leaf:
         """What lies before the face of a stub."""
         return self._strip(end, [self._stubs[end], self._stubs[end] + size], [2 * size] * 2)
 
+    def relief(self, end: int, gap: float) -> Any:
+        """What a neck's fillet needs free of its neighbours. Its corners are round."""
+        turns = np.linspace(0, np.pi / 2, 7)
+        stations = self._stubs[end] + gap * np.append(1 - np.cos(turns), 1.5)
+        flat = min(self._neck_widths[end] * (1 + 2 * _FILLET_HEIGHT), self._hubs[end])
+        return self._strip(end, stations, flat + 2 * gap * np.append(np.sin(turns), 1))
+
     def span(self, inset: float = 0) -> Any:
         """The necks and the middle with their fillets, less an `inset` at both roots."""
         (first, first_widths), (second, second_widths) = self._half(0), self._half(1)
@@ -68,6 +76,8 @@ class Leaf:
         root, neck, middle = self._stubs[end], self._neck_widths[end], self._width
         tip = root + self._necks[end]
         step = tip + self._collar * _thin_share(neck, self._collar_widths[end], middle)
+        if middle > neck:
+            step += min(_SETBACK * neck, (tip + self._collar - step) / 2)
         room = (step - root) / 2
 
         along, widths = _fillet(neck, self._hubs[end], room)

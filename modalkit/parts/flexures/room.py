@@ -13,7 +13,9 @@ from .rows import Rows
 from .site import COARSENESS, Site, as_complex, nearest_on_lines
 from .sizes import SHORTEST_PIECE, Sizes
 
-_MEMBER_PRICE, _LENGTH_PRICE, _WIDTH_PRICE = 0.004, 0.04, 0.05  # as shares of the support stiffness
+_STOUTEST = 0.7  # the length between two collars, over the width that a middle adds
+# As shares of the support stiffness.
+_BODY_PRICE, _LEAF_PRICE, _LENGTH_PRICE, _WIDTH_PRICE = 0.004, 0.025, 0.04, 0.05
 
 
 class Room:
@@ -103,8 +105,8 @@ def length_rows(
     lengths = norms(chords)
     directions = chords / lengths[:, None]
     growth = np.einsum("ki,kix->kx", directions, joint_rates[second] - joint_rates[first])
-    taken = leaves * sizes.taken
-    taking = leaves[:, None] * rates.taken
+    taken = leaves * (sizes.taken + _STOUTEST * (sizes.widths - site.width))
+    taking = leaves[:, None] * (rates.taken + _STOUTEST * rates.widths)
     unit = gap_unit(site)
     lack = SHORTEST_PIECE * site.width + taken - lengths
 
@@ -113,7 +115,7 @@ def length_rows(
     by_width = _WIDTH_PRICE / (site.max_width * max(bodies.sum(), 1))
     waste = by_length * (lengths[bodies].sum() + sizes.stubs[leaves].sum())
     waste += by_width * (site.max_width - sizes.widths[bodies]).sum()
-    waste += _MEMBER_PRICE * len(bodies)
+    waste += _BODY_PRICE * bodies.sum() + _LEAF_PRICE * leaves.sum()
     wasting = by_length * (growth[bodies].sum(axis=0) + rates.stubs[leaves].sum(axis=(0, 1)))
     wasting -= by_width * rates.widths[bodies].sum(axis=0)
     return [

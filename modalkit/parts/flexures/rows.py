@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 from ...model.arrays import Floats
 
-# What is minimised, with its weight: −log(support stiffness), and what spoils a part's looks.
-AIMS = {"support": 1.0, "waste": 1.0, "overlap": 0.5}
+# What is minimised, with its weight: −log(support stiffness), and what spoils a part's looks
+# or makes its outline differ from its beam model.
+AIMS = {"support": 1.0, "waste": 1.0, "overlap": 0.5, "give": 4.0}
 
 
 class Rows(NamedTuple):

@@ -23,7 +23,7 @@ class Shape:
 
     The demands are "mu", "similarity", "stress", "tolerance", "buckling", "contact", "room" and
     "length". A shape that buckles is analysed over the share `reach` of its strokes. `waste`
-    is a small price on bulk and on bodies that overlap.
+    is a small price on bulk, and on bodies that overlap or bend.
     """
 
     problem: Problem
@@ -40,10 +40,15 @@ class Shape:
         return not self.excess
 
     @property
+    def worth(self) -> float:
+        """log(support stiffness), less its waste."""
+        return float(np.log(self.support_stiffness) - self.waste)
+
+    @property
     def merit(self) -> float:
-        """log(support stiffness), less its waste and what it misses. Higher is better."""
+        """Its worth, less a penalty for what it misses. Higher is better."""
         missed = sum(np.log1p(excess) for excess in self.excess.values())
-        return float(np.log(self.support_stiffness) - self.waste - _PENALTY * missed)
+        return float(self.worth - _PENALTY * missed)
 
     @property
     def obstacle(self) -> str:

@@ -15,7 +15,7 @@ from .layout import Layout
 
 # In units of the least width.
 GAP = 1.0  # between members at rest
-SHOULDER = 0.5 + GAP  # this much of a neck belongs to its joint, and may lie nearer than the gap
+SHOULDER = 1.25  # this much of a neck may lie nearer than the gap. Its fillet still stands free.
 COARSENESS = 0.125  # how far the lines that stand for a curve may lie from it
 
 
@@ -54,7 +54,7 @@ class Site:
 
     def base(self, feet: Floats, hole: float = 0, moving: Floats | None = None) -> Base:
         """For these `feet`, with mounting holes of this diameter. See `make_base`."""
-        return make_base(self._problem, feet, self.max_width / 2, hole, moving)
+        return make_base(self._problem, feet, self.max_width / 2, hole, moving, tip=self.width)
 
     def in_solids(self, points: Floats) -> Mask:
         return np.asarray(
@@ -79,10 +79,8 @@ class Site:
 
     @cached_property
     def shoulders(self) -> Any:
-        """The ground and the solids, with the strip around them in which no neck may begin."""
-        return shapely.union(self.ground, self.filled_solids).buffer(
-            SHOULDER * self.width, quad_segs=2
-        )
+        """The ground and the solids, and the strip around them that a neck must keep out of."""
+        return shapely.union(self.ground, self.filled_solids).buffer((GAP + 0.5) * self.width, 2)
 
     @cached_property
     def free_rim(self) -> "Rim":

@@ -15,10 +15,11 @@ import shapely
 
 from ...model.arrays import Floats, Mask, norms
 from .layout import Layout
-from .site import SHOULDER, Site, as_complex
+from .site import GAP, SHOULDER, Site, as_complex
 
 # In units of the least width.
 SHORTEST_NECK = 4.0
+_CRAMPED_NECK = 3.0  # in a leaf that starts with no room for more: just the two fillets
 SHORTEST_PIECE = 1.0  # of a middle, of a body, and of a stub that moves
 SHORTEST_FOOT = 0.25  # a stub on a support
 NARROWEST_HUB = 3.0  # so that a neck's fillets fit on it
@@ -84,13 +85,16 @@ def first_sizes(site: Site, layout: Layout) -> Sizes:
     lengths = member_lengths(layout)[:, None]
     shortest = width * np.where(layout.supported[layout.members], SHORTEST_FOOT, SHORTEST_PIECE)
     stubs = np.maximum(_swallowed(site, layout, hubs), shortest)
-    stubs *= np.minimum(0.65 * lengths / stubs.sum(axis=1, keepdims=True), 1)
+    stubs *= np.minimum(0.8 * lengths / stubs.sum(axis=1, keepdims=True), 1)
     free = lengths - stubs.sum(axis=1, keepdims=True)
     necks = np.tile(0.15 * free, 2) if layout.necks is None else layout.necks
     necks = np.maximum(necks, SHORTEST_NECK * width)
-    middles = np.minimum(max(0.7 * widest, width), np.maximum(0.3 * free, width))
-    spare = np.maximum(0.95 * free - 2 * COLLAR * middles, 0.1 * free)
+    middles = np.minimum(max(0.7 * widest, width), np.maximum(0.25 * free, width))
+    spare = np.maximum(0.95 * free - 4 * COLLAR * middles, 0.1 * free)
     necks *= np.minimum(spare / necks.sum(axis=1, keepdims=True), 1)
+    necks = np.maximum(necks, _CRAMPED_NECK * width)
+    left = 0.97 * lengths - necks.sum(axis=1, keepdims=True) - 2 * COLLAR * middles
+    stubs *= np.clip(left / stubs.sum(axis=1, keepdims=True), 0.1, 1)
     return Sizes(
         stubs=stubs,
         necks=necks,
@@ -110,10 +114,10 @@ def _swallowed(site: Site, layout: Layout, hubs: Floats) -> Floats:
     radius = np.where(np.repeat(layout.bodies, 2), site.max_width, hubs[joints]) / 2
     shoulder = SHOULDER * site.width
     neighbours = (joints[:, None] == joints) & ~np.eye(len(joints), dtype=bool)
-    reach = np.where(neighbours, (radius + shoulder) / sine, 0).max(axis=1)
+    reach = np.where(neighbours, (radius + (GAP + 0.5) * site.width) / sine, 0).max(axis=1)
 
     rooted = np.flatnonzero((layout.supported | site.in_solids(layout.nodes))[joints])
     starts = layout.nodes[joints[rooted]]
-    ways = shapely.linestrings(np.stack([starts, starts + 0.6 * outwards[rooted]], axis=1))
+    ways = shapely.linestrings(np.stack([starts, starts + 0.8 * outwards[rooted]], axis=1))
     reach[rooted] = np.maximum(reach[rooted], shapely.length(ways & site.shoulders))
     return np.asarray(reach.reshape(-1, 2) - shoulder + 0.1 * site.width)

@@ -1,5 +1,6 @@
 """Move a layout's joints and size its members for the greatest support stiffness."""
 
+import dataclasses
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -20,6 +21,8 @@ from .variables import member_orbits
 _REACHES = (1.0, 0.7, 0.4, 0.15)  # of the strokes, for shapes that buckle
 _FIRST_MOVE, _LAST_MOVE = 0.3, 0.004
 _SETBACK = 0.4  # of the merit: a step that loses more is taken back
+_NEAR_MISS, _MENDING_STEPS = 0.05, 5
+_HOPE = 0.05  # of the worth: a simpler shape that loses no more at first may win it back
 _CONVERGED = 2e-4  # the gain in log(support stiffness) that is not worth a step
 
 
@@ -28,21 +31,22 @@ def judge(problem: Problem, layout: Layout, steps: int = 8) -> Shape | None:
     layout = with_posts(site_of(problem), layout)
     sizes = first_sizes(site_of(problem), layout)
     shapes = _climb(problem, layout, sizes, steps, _FIRST_MOVE, last_move=0.08)
-    return max(shapes, key=lambda shape: shape.merit + 0.05 * shape.valid, default=None)
+    best = max(shapes, key=lambda shape: shape.merit + 0.05 * shape.valid, default=None)
+    return _mended(best) if best and steps else best
 
 
 def refine(shape: Shape, steps: int = 80) -> Iterator[Shape]:
     """The best shape so far after each step. A valid one is better than any that is not.
 
-    When the steps are done, members that are not worth their price are taken out, and what is
-    left is sized again.
+    When the steps are done, members that are not worth their price are taken out, leaves that
+    need not bend become bodies, and what is left is sized again.
     """
     best = shape
     for latest in _climb(shape.problem, shape.layout, shape.sizes, steps, _FIRST_MOVE):
         best = max(best, latest, key=_rank)
         yield best
     lean, full = best, best
-    for lean in _pruned(full):  # noqa: B007  (the last one is wanted)
+    for lean in _simplified(full):  # noqa: B007  (the last one is wanted)
         yield best
     if lean is not full:
         for latest in _climb(lean.problem, lean.layout, lean.sizes, steps // 3, _FIRST_MOVE / 3):
@@ -53,6 +57,14 @@ def refine(shape: Shape, steps: int = 80) -> Iterator[Shape]:
 def assess(problem: Problem, layout: Layout, sizes: Sizes) -> Shape | None:
     """The figures of these very sizes, or None if the layout is loose or its members cross."""
     return next(_climb(problem, layout, sizes, 0, _FIRST_MOVE), None)
+
+
+def _mended(shape: Shape) -> Shape:
+    """Long steps leave a shape a hair beyond its limits, and short ones bring it back."""
+    if shape.valid or max(shape.excess.values()) > _NEAR_MISS:
+        return shape
+    steps = _climb(shape.problem, shape.layout, shape.sizes, _MENDING_STEPS, 0.04, 0.01)
+    return next((reached for reached in steps if reached.valid), shape)
 
 
 def _rank(shape: Shape) -> tuple[bool, float]:
@@ -108,16 +120,37 @@ def _farthest(
     return None
 
 
-def _pruned(shape: Shape) -> Iterator[Shape]:
-    """Try the shape without each member and its images, and yield the best after each trial."""
+def _simplified(shape: Shape) -> Iterator[Shape]:
+    """Try the shape without each member and its images, and then with each leaf as a body.
+
+    It yields the best after each trial.
+    """
     orbits = member_orbits(site_of(shape.problem), shape.layout)
     for orbit in np.unique(orbits):
         kept = _attached(shape.layout, orbits != orbit)
         if kept.any() and not kept.all():
             layout, sizes = shape.layout.keeping(kept), shape.sizes.keeping(shape.layout, kept)
-            if (lighter := assess(shape.problem, layout, sizes)) and lighter.merit > shape.merit:
+            if lighter := _if_better(shape, layout, sizes):
                 shape, orbits = lighter, orbits[kept]
             yield shape
+    for orbit in np.unique(orbits[~shape.layout.bodies]):
+        chosen, widest = orbits == orbit, site_of(shape.problem).max_width
+        layout = shape.layout.replace(bodies=shape.layout.bodies | chosen)
+        widths = np.maximum(shape.sizes.widths, chosen * widest / 2)
+        shape = _if_better(shape, layout, dataclasses.replace(shape.sizes, widths=widths)) or shape
+        yield shape
+
+
+def _if_better(shape: Shape, layout: Layout, sizes: Sizes) -> Shape | None:
+    """A change that costs little gets a few steps to meet the demands again."""
+    steps = _climb(shape.problem, layout, sizes, _MENDING_STEPS, _FIRST_MOVE / 3, _FIRST_MOVE / 20)
+    if (first := next(steps, None)) is None:
+        return None
+    stiffer = first.excess.get("mu", 0) - shape.excess.get("mu", 0)
+    if first.worth < shape.worth - _HOPE or stiffer > 10 * _HOPE:
+        return None
+    best = max([first, *steps], key=lambda reached: reached.merit)
+    return best if best.merit > shape.merit else None
 
 
 def _attached(layout: Layout, members: Mask) -> Mask:
