@@ -49,6 +49,18 @@ def test_the_advice_gives_the_right_stiffness():
     assert mk.analyze(problem).eigenvalues[0] == pytest.approx(2.132, abs=5e-4)
 
 
+def test_a_rounded_node_is_named_also_beside_a_thin_foil():
+    nodes = [(0, 0), (30, 10), (20, 6.7), (20, 30)]
+    with pytest.warns(mk.ProblemWarning, match="node 2 at .* from beam 0"):
+        frame(
+            nodes,
+            [(0, 1), (2, 3)],
+            section=mk.Section(width=0.02, depth=10),
+            supports=mk.Support(points=nodes[::3]),
+            active=mk.Active(points=nodes[1:2]),
+        )
+
+
 def test_a_gap_that_could_be_cut_is_no_near_miss():
     braced(7.7, [(0, 1), (2, 3)])
 
@@ -115,7 +127,7 @@ def test_a_strength_that_is_not_below_the_modulus(modulus):
 @pytest.mark.parametrize(
     ("names", "millimetres"),
     [
-        (["mm", " MM ", "Millimeters", "millimetre", "length"], 1),
+        (["mm", " MM ", "ｍｍ", "Millimeters", "millimetre", "length"], 1),
         (["in", "in.", "inch", "Inches", '"'], 25.4),
         (["ft", "feet", "foot"], 304.8),
         (["m", "metres", "Meter"], 1000),

@@ -5,12 +5,14 @@ from itertools import pairwise
 from pathlib import Path
 
 import ezdxf
+import ezdxf.path
 import numpy as np
 import pytest
 import shapely
 from cases import DATA
+from ezdxf.disassemble import recursive_decompose
 from ezdxf.math import rational_bspline_from_arc
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -200,6 +202,108 @@ def test_a_file_of_nothing_but_entities_has_no_unit():
     assert read_regions("d.dxf", data)[0].edge == {"circle": [1, 2, 3]}
 
 
+def entities(*tags):
+    """A drawing as small exporters write it: no header, no handles and no names of subclasses."""
+    words = ["0 SECTION 2 BLOCKS 0 ENDSEC 0 SECTION 2 ENTITIES", *tags, "0 ENDSEC 0 EOF"]
+    return "\n".join(" ".join(words).split()).encode()
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        entities("0 LWPOLYLINE 8 0 90 4 70 1", *(f"10 {x} 20 {y}" for x, y in CORNERS)),
+        entities("0 LWPOLYLINE 100 AcDbEntity 8 a 70 1", *(f"10 {x} 20 {y}" for x, y in CORNERS)),
+        entities(
+            "0 LWPOLYLINE 5 A1 100 AcDbEntity 8 0 100 AcDbPolyline 90 4 70 1",
+            *(f"10 {-x} 20 {y}" for x, y in CORNERS),
+            "210 0 220 0 230 -1",
+        ),
+        entities("0 LWPOLYLINE 70 1.0", *(f"10 {x},0 20 {y},00E+00" for x, y in CORNERS)),
+        entities(
+            *(
+                f"0 LINE 8 0 10 {x1} 11 {x2} 20 {y1} 21 {y2}"
+                for (x1, y1), (x2, y2) in pairwise([*CORNERS, CORNERS[0]])
+            )
+        ),
+        entities(
+            "0 POLYLINE 8 0 66 1 70 1",
+            *(f"0 VERTEX 8 0 10 {x} 20 {y}" for x, y in [*CORNERS, CORNERS[0]]),
+            "0 SEQEND",
+        ),
+        entities(
+            "0 SPLINE 8 0 70 8 71 1 72 7 73 5 40 0 40 0 40 1 40 2 40 3 40 4 40 4",
+            *(f"10 {x} 20 {y} 30 0" for x, y in [*CORNERS, CORNERS[0]]),
+        ),
+    ],
+    ids=range(7),
+)
+def test_the_quirks_of_small_exporters(data):
+    assert polygon(read_regions("d.dxf", data)[0]).equals(shapely.Polygon(CORNERS))
+
+
+@pytest.mark.parametrize(
+    "hole",
+    [
+        "0 ELLIPSE 10 50 20 20 30 0 11 9 21 0 31 0 40 1 41 0 42 6.283186",
+        "0 ELLIPSE 10 50 20 20 30 0 11 0 21 9 31 0 40 1 41 -3.1416 42 3.1416",
+        "0 ELLIPSE 10 50 20 20 30 0 11 9 21 0 31 0 40 1 41 0 42 6.283",
+        "0 ARC 10 50 20 20 40 9 50 0 51 360",
+        "0 ARC 10 50 20 20 40 9 50 -90 51 270.00001",
+        "0 ARC 10 50 20 20 40 9 50 -30 51 -200 0 ARC 10 50 20 20 40 9 50 160 51 690",
+    ],
+)
+def test_a_full_turn_that_was_rounded_is_still_a_hole(hole):
+    (shape,) = read_regions("d.dxf", entities("0 CIRCLE 10 50 20 20 40 70", hole))
+    assert_allclose([hole["circle"] for hole in shape.holes], [(50, 20, 9)])
+
+
+def test_layers_by_a_list_and_in_the_drawings_own_code_page():
+    document, space = drawing("R2000")
+    document.encoding = "cp1251"
+    space.add_lwpolyline(CORNERS, close=True, dxfattribs={"layer": "Контур"})
+    space.add_circle((50, 20), 5, {"layer": "Holes"})
+    space.add_line((50, -5), (50, 45), {"layer": "Bend"})
+    document.saveas("d.dxf")
+    data = Path("d.dxf").read_bytes()
+    (shape,) = read_regions("d.dxf", data, layer=["контур", "holes"])
+    assert shape.holes == [{"circle": [50, 20, 5]}]
+    with pytest.raises(mk.ProblemError, match=r"open at \(50, -5\).*'Bend', 'Holes', 'Контур'"):
+        read_regions("d.dxf", data)
+    with pytest.raises(mk.ProblemError, match="no curves on the layer 'hole'"):
+        read_regions("d.dxf", data, layer=["контур", "hole"])
+
+
+@settings(max_examples=10)
+@given(st.integers(0, 10**6))
+def test_placed_blocks_lie_where_ezdxf_draws_them(seed):
+    random, (document, space) = np.random.default_rng(seed), drawing()
+    block = document.blocks.new("0", base_point=(3, 4))
+    block.add_lwpolyline([(0, 0, 0.4), (60, 0, -0.3), (60, 30, 0)], "xyb")
+    block.add_ellipse((45, 30), (15, 0), 0.6, 0, np.pi)
+    block.add_arc((-20, 30), 10, 0, 180, dxfattribs={"extrusion": (0, 0, -1)})
+    block.add_spline([(10, 30), (2, 22), (-4, 10), (0, 0)])
+    for level, holder in enumerate([document.blocks.new("1"), space]):
+        scale = random.uniform(0.5, 2)
+        placement = {
+            "xscale": scale * random.choice([-1, 1]),
+            "yscale": scale * random.choice([-1, 1]),
+            "rotation": random.uniform(0, 360),
+            "extrusion": (0, 0, random.choice([-1, 1])),
+        }
+        holder.add_blockref(str(level), random.uniform(-99, 99, 2), placement)
+    paths = map(ezdxf.path.make_path, recursive_decompose(space))
+    points = shapely.points([point.vec2 for path in paths for point in path.flattening(0.01)])
+    assert shapely.distance(polygon(only(document)).exterior, points).max() < 0.1
+
+
+def test_an_exported_part_opens_as_a_region():
+    part = mk.make_part(mk.examples.by_hand("guide"), rounds=0, holes=4, progress=False)
+    part.export("d.dxf")
+    (shape,) = read_regions("d.dxf", Path("d.dxf").read_bytes())
+    holes = shapely.union_all([mk.Region(**hole).shape for hole in shape.holes])
+    assert ((polygon(shape) - holes) ^ part.outline).area < 1e-3 * part.outline.area
+
+
 def test_what_only_explains_a_drawing_is_ignored():
     document = ezdxf.new(setup=True, units=4)
     space = document.modelspace()
@@ -216,7 +320,7 @@ def test_what_only_explains_a_drawing_is_ignored():
     shape = only(document)
     assert (polygon(shape).area, shape.holes) == (4000, [])
     assert only(document, layer="OLD").edge == {"circle": [50, 20, 70]}
-    with pytest.raises(mk.ProblemError, match=r"layer 'cut'. Choose from \['0', 'axes', 'old'\]"):
+    with pytest.raises(mk.ProblemError, match=r"layer 'cut'. Choose from '0', 'axes', 'old'"):
         only(document, layer="cut")
 
 
@@ -247,7 +351,8 @@ def test_drawings_that_are_refused():
     space.add_circle((0, 0), 5, {"extrusion": (0, 1, 0)})
     for data, words in [
         (whole[: len(whole) // 2], "cut off"),
-        (whole.replace(b"100.0", b"100,5"), "damaged"),
+        (whole.replace(b"100.0", b"1OO.0"), "damaged"),
+        (b"", "is empty"),
         (b"AC1032\0\0\0", "DWG"),
         (saved(drawing()[0]), "shows no lines"),
         (two, r"loop at \(200, 0\) is a second one"),
@@ -355,8 +460,13 @@ LEDNICER = "NACA 0012\n  30.   30.\n\n" + SURFACES
         "Percent\n30 30\n" + rows(100 * naca()[29::-1]) + rows(100 * naca()[29:]),
         "x,y\n" + rows(naca(), "{},{}"),
         rows(naca(), "{:.6f};{:.6f};0").replace(".", ","),
+        "Name,NACA 0012\nChord(mm),100\n,\nAirfoil surface,\nX(mm),Y(mm)\n"
+        + rows(100 * naca(), "{:.6f},{:.6f}")
+        + ",\nCamber line,\nX(mm),Y(mm)\n0,0\n100,0\n,\nChord line,\nX(mm),Y(mm)\n0,0\n100,0\n",
+        "NACA 0012 (m = 0)\n x/c   y/c\n" + rows(naca()[::-1]),
+        "Two lines\nof title, 12% thick\n" + rows(np.roll(naca()[1:], 30, axis=0)),
     ],
-    ids=range(10),
+    ids=range(13),
 )
 def test_an_airfoil_in_any_layout(text):
     (shape,) = read_regions("wing.dat", text.encode(), chord=200)
@@ -383,6 +493,48 @@ def test_a_damaged_airfoil(text, words, line):
     with pytest.raises(mk.ProblemError, match=words) as caught:
         read_regions("wing.dat", text.encode(), chord=200)
     assert (caught.value.file, caught.value.line) == ("wing.dat", line)
+
+
+def test_a_region_in_python_takes_the_options_of_a_file():
+    Path("wing.dat").write_text(SELIG)
+    text = PLATE.replace('"d.dxf"', '"wing.dat"\nchord = 200').replace("ux", "uy")
+    Path("p.toml").write_text(text.replace("bottom", "left").replace("top", "right"))
+    problem = mk.load_problem("p.toml")
+    for region in (mk.Region(file="wing.dat", chord=200), {"file": "wing.dat", "Chord": 200}):
+        assert problem.replace(outline=region).domain.equals(problem.domain)
+    with pytest.raises(mk.ProblemError, match="outline: chord goes with a file"):
+        problem.replace(outline=mk.Region(circle=(0, 0, 50), chord=200))
+
+
+def test_the_further_shapes_of_a_file_leave_the_numbers_of_the_tables_alone():
+    document, space = drawing()
+    space.add_circle((20, 20), 6)
+    space.add_circle((50, 20), 5)
+    text = PLATE.replace('file = "d.dxf"', f"polygon = {np.array(CORNERS).tolist()}")
+    text += '[[void]]\nfile = "d.dxf"\n[[void]]\ncircle = [500, 0, 5]'
+    with pytest.raises(mk.ProblemError, match="void 2 removes no beam") as caught:
+        load_upload({"p.toml": text.encode(), "d.dxf": saved(document)})
+    assert caught.value.line == text.count("\n")
+
+
+def test_a_list_that_closes_and_goes_on_holds_a_second_loop():
+    hole = [(10, 10), (20, 10), (20, 20), (10, 10)]
+    text = rows([*CORNERS, CORNERS[0]]) + "\n" + rows(hole)
+    (shape,) = read_regions("p.txt", text.encode())
+    assert (polygon(shape).area, shape.holes) == (4000, [{"polygon": np.array(hole[:3]).tolist()}])
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("point,x,y\n1,0,0\n3,100,0\n2,100,40\n4,0,40", "order of their rows, and not by .* point"),
+        ("Outline in inches\n0,0\n4,0\n4,2", "speaks of 'inches'"),
+        ("# units: m\n0 0\n4 0\n4 2", "speaks of 'm'"),
+    ],
+)
+def test_a_doubtful_list_of_points(text, words):
+    with pytest.warns(mk.ProblemWarning, match=words):
+        read_regions("p.csv", text.encode())
 
 
 def test_an_airfoil_without_its_chord_gets_a_warning():

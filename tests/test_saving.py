@@ -47,6 +47,8 @@ def test_a_file_is_replaced_only_by_its_own_kind(new):
         ("d.json", PROBLEM.encode("utf-16")),
         ("d.json", PROBLEM.replace("=", ":").encode()),
         ("package.json", b'{"name": "site"}'),
+        ("values.json", b"[1, 2, 3]\n"),
+        ("config.toml", b'# My site\ntitle = "thesis"\n'),
         ("d.json", b"\x01\x02\0\x03"),
         ("notes.txt", b"What I measured"),
         ("pyproject.toml", b'[project]\nname = "thesis"\n'),

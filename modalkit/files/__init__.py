@@ -1,1 +1,1 @@
-"""Problem files and design files."""
+"""Problem, design and part files, and the tables and drawings that a problem may name."""

@@ -13,7 +13,6 @@ from ..analysis.design import Design, analyze
 from ..analysis.history import History, Step
 from ..model.checks import instance, shaped, whole
 from ..model.errors import ProblemError, reworded
-from ..model.limits import MOST_BEAMS, MOST_NODES, MOST_POLYGON_POINTS
 from ..model.text import printable
 from ..synthesis.settings import checked
 from .kinds import IN_WORDS, kind_of
@@ -26,12 +25,6 @@ from .text import Document, as_path, read_document
 FORMAT, VERSION = "modalkit design", 2
 _FIGURES = ("selectivity", "similarity", "volume", "nu", "volume_limit")
 _PARASITIC_KEPT = 6  # eigenvalues beyond the kinematic ones, for each step of the history
-_LONGEST = {
-    "x": MOST_BEAMS,
-    "beams": MOST_BEAMS,
-    "nodes": MOST_NODES,
-    "polygon": MOST_POLYGON_POINTS,
-}
 
 
 def save_design(design: Design, path: str | PathLike[str], history: bool) -> None:
@@ -149,7 +142,7 @@ def versioned_json(text: str, name: str, kind: str, newest: int) -> dict[str, An
     """The content of a file whose "format" is `kind`, and whose "version" is `newest` at most."""
     shown_name = printable(name)
     try:
-        check_limits(text, _LONGEST)
+        check_limits(text)
         content = json.loads(text)
     except ProblemError as error:
         raise reworded(error, f"{shown_name}: {error}", file=name) from None

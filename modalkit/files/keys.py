@@ -1,12 +1,12 @@
 """The keys of a problem file's tables, in any spelling, with the place of each fault."""
 
 import dataclasses
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
-from ..model.checks import choice, instance
+from ..model.checks import choice, in_entry, instance
 from ..model.errors import ProblemError
 from ..model.text import squeezed
 
@@ -34,23 +34,16 @@ class Entry:
             return f"[[{self.name}]] {self.number}"
         return f"[{self.name}]" if self.name else "the problem"
 
-    @contextmanager
-    def blamed(self) -> Iterator[None]:
+    def blamed(self) -> AbstractContextManager[None]:
         """A fault that comes up meanwhile is this table's, unless it names another."""
-        try:
-            yield
-        except ProblemError as error:
-            if self.name and not error.entry:
-                error.entry = (self.name, self.number or 1)
-            raise
+        return in_entry(self.name, self.number or 1) if self.name else nullcontext()
 
     def values(self, known: Sequence[str], needed: Sequence[str] = ()) -> dict[str, Any]:
         """The content, with each key in its `known` spelling."""
         found: dict[str, Any] = {}
         with self.blamed():
-            for spelling, value in instance(
-                self.content, dict, self.place, "a table of keys"
-            ).items():
+            content = instance(self.content, dict, self.place, "a table of keys")
+            for spelling, value in content.items():
                 try:
                     found[self._key(spelling, known, found)] = value
                 except ProblemError as error:

@@ -63,7 +63,7 @@ _BEGINNINGS = {
 }
 _FORMAT = re.compile(rb'"format"\s*+:\s*+"modalkit (design|part)"')
 _MODULUS = re.compile(rb"(?i)young\W{0,3}s?[ _-]?modulus|\[ *(?:material|grid|frame) *\]")
-_TOML_TABLE = re.compile(rb"(?m)^\[[\w.-]++\]\s*+^[\w-]++ *=")
+_TOML_KEY = re.compile(rb"(?m)^[\w.-]++ *= *[^\s,;]")
 _HEAD = 4096  # bytes
 
 
@@ -91,13 +91,15 @@ def kind_of(data: bytes) -> str | None:
     text = _ascii(data)
     if formats := set(_FORMAT.findall(text)):
         return PART if b"part" in formats else DESIGN  # a part file may hold a design
-    if not text.startswith(b"{"):
-        if _MODULUS.search(text[:1_000_000]):
-            return PROBLEM
-        return "toml" if _TOML_TABLE.search(text[:_HEAD]) else None
-    if b'"nbformat"' in text:
-        return "notebook"
-    return "json" if b":" in text and text.rstrip().endswith(b"}") else None
+    if text.startswith(b"{"):
+        if b'"nbformat"' in text:
+            return "notebook"
+        return "json" if b":" in text and text.rstrip().endswith(b"}") else None
+    if _MODULUS.search(text[:1_000_000]):
+        return PROBLEM
+    if _TOML_KEY.search(text[:_HEAD]):
+        return "toml"
+    return "json" if text.startswith(b"[") and text.rstrip().endswith(b"]") else None
 
 
 def _ascii(data: bytes) -> bytes:

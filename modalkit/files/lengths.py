@@ -1,5 +1,8 @@
 """From the unit that a table or a drawing states to the problem's."""
 
+import re
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..model.arrays import Floats
@@ -8,6 +11,10 @@ from ..model.properties import Units
 from ..model.text import printable, shown
 from ..model.units import find_length_unit
 from .text import Document
+
+_NOTED_UNIT = re.compile(  # "[cm]", "in cm", "Units: cm", or "cm" by itself
+    r"(?i)[(\[] *([^\W\d]+) *[)\]]|\b(?:in|units?|einheit)\W+(?=([^\W\d]+)\b)|\b(mm|cm|inches)\b"
+)
 
 
 def millimetres_in(unit: str) -> float | None:
@@ -26,6 +33,18 @@ def conversion(millimetres: float, unit: str, length: str, document: Document) -
             "of length, so its numbers are taken as they are. Give length under [units]."
         )
     return 1.0
+
+
+def doubt_unit(notes: Sequence[str], length: str, document: Document) -> None:
+    """A title or a remark is no reason to convert numbers, but another unit in one is named."""
+    words = ["".join(found) for note in notes[:100] for found in _NOTED_UNIT.findall(note[:500])]
+    sizes = {word: size for word in words if (size := millimetres_in(word))}
+    if sizes and (millimetres_in(length) or 1) not in sizes.values():
+        unit = next(iter(sizes))
+        warn(
+            f"{printable(document.name)} speaks of {shown(unit)} in a title or a remark, but its "
+            f"numbers are taken as they are. To convert them, write x [{unit}] in the header."
+        )
 
 
 def tidy(lengths: Floats, size: float) -> Floats:

@@ -1,11 +1,11 @@
 """The limits of a TOML or JSON text, checked before a parser spends time and memory on it."""
 
 import re
-from collections.abc import Mapping
 
 import numpy as np
 
 from ..model.errors import ProblemError
+from ..model.limits import MOST_BEAMS, MOST_POLYGON_POINTS
 
 LARGEST_FILE = 50_000_000  # bytes
 DEEPEST = 20  # lists and tables within each other, and the parts of a dotted key
@@ -15,6 +15,7 @@ MOST_LISTS = 1_500_000
 MOST_VALUES = 5_000_000
 LONGEST_STRING = 100_000
 LONGEST_NUMBER = 1_000
+_SHORTER_LISTS = {"beams": MOST_BEAMS, "x": MOST_BEAMS, "polygon": MOST_POLYGON_POINTS}  # by key
 
 _STRING_OR_COMMENT = re.compile(
     rb'"(?:""(?:[^"\\]++|\\[\s\S]|"(?!""))*+"{0,5}|(?:[^"\\\n]++|\\.)*+"?)'
@@ -25,8 +26,8 @@ _DIGITS_AS_ZEROS = bytes.maketrans(b"123456789abcdefABCDEF_", b"0" * 22)
 _ONE_KIND_OF_MARK = bytes.maketrans(b"{}:", b"[]=")
 
 
-def check_limits(text: str, longest: Mapping[str, int]) -> None:
-    """Refuse a text that is too large or too deep. `longest` limits the lists of certain keys."""
+def check_limits(text: str) -> None:
+    """Refuse a text that is too large or too deep."""
     bare = _without_strings(text.encode("utf-8", "replace")).translate(_ONE_KIND_OF_MARK)
     marks = _only(bare, b"[],=")
     _check_count(marks.count(b"="), MOST_KEYS, "keys")
@@ -37,7 +38,7 @@ def check_limits(text: str, longest: Mapping[str, int]) -> None:
     _refuse_run(digits, b"0" * (LONGEST_NUMBER + 1), LONGEST_NUMBER, "digits in a number")
     dots = _only(bare, b"[],=.\n")
     _refuse_run(dots, b"." * DEEPEST, DEEPEST, "parts in a dotted key")
-    _check_lists(bare, marks, longest)
+    _check_lists(bare, marks)
 
 
 def _without_strings(data: bytes) -> bytes:
@@ -58,7 +59,7 @@ def _without_strings(data: bytes) -> bytes:
     return bare
 
 
-def _check_lists(bare: bytes, marks: bytes, longest: Mapping[str, int]) -> None:
+def _check_lists(bare: bytes, marks: bytes) -> None:
     codes = np.frombuffer(marks, np.uint8)
     opens, closes, commas = (codes == ord(mark) for mark in "[],")
     depth = np.cumsum(opens.view(np.int8) - closes.view(np.int8), dtype=np.int32)
@@ -71,11 +72,11 @@ def _check_lists(bare: bytes, marks: bytes, longest: Mapping[str, int]) -> None:
         here = depth == level
         starts, separators = np.flatnonzero(opens & here), np.flatnonzero(commas & here)
         counts = np.diff(np.searchsorted(separators, starts), append=len(separators))
-        long = np.flatnonzero(counts >= min([MOST_ENTRIES, *longest.values()]))
+        long = np.flatnonzero(counts >= min(_SHORTER_LISTS.values()))
         for index in long[np.argsort(-counts[long])][:8]:  # the model checks any others
             last = separators[np.searchsorted(separators, starts[index]) + counts[index] - 1]
             key, line = _key_before(bare, marks, int(starts[index]))
-            limit = longest.get(key, MOST_ENTRIES)
+            limit = _SHORTER_LISTS.get(key, MOST_ENTRIES)
             # A list may end with a comma. A list of numbers then passes with one entry more.
             if counts[index] + (marks[last + 1 : last + 2] != b"]") > limit:
                 raise _beyond(limit, f"entries in {key or 'a list'}", line)

@@ -9,15 +9,15 @@ from ..model.errors import ProblemError, warn
 from ..model.geometry import Frame
 from ..model.limits import MOST_NODES
 from ..model.text import point_text, printable
-from . import headings
-from .beam_sections import section_columns
-from .drawn_frame import drawn_frame, joined_lines
-from .dxf import is_dxf
-from .headings import AXES, END_POINTS, ENDS, MOTIONS
-from .network import GAP
-from .node_labels import node_rows
-from .table import Table
-from .text import Document, Folder, linked_document
+from .drawings.dxf import is_dxf
+from .drawings.frame import drawn_frame, joined_lines
+from .drawings.network import GAP
+from .tables import headings
+from .tables.beam_sections import section_columns
+from .tables.headings import AXES, END_POINTS, ENDS, MOTIONS
+from .tables.node_labels import node_rows
+from .tables.table import Table
+from .text import Document, Folder, link
 
 FRAME_KEYS = ("nodes", "beams", "file", "layer", "unit")
 _FLAT = 1e-5  # of a frame's size: less in z is rounding
@@ -30,12 +30,12 @@ def mode_table(document: Document, length: str, in_space: bool) -> list[list[flo
         raise document.fault("needs the columns z and uz, since the problem is in space. Add them.")
     if not in_space:
         _check_flat(table)
-    count = 3 if in_space else 2
-    points = table.lengths(AXES[:count], length)
-    if len(set(table.units(MOTIONS[:count]))) == 1:
-        motions = table.numbers(MOTIONS[:count])
+    axes, components = (AXES, MOTIONS) if in_space else (AXES[:2], MOTIONS[:2])
+    points = table.lengths(axes, length)
+    if len(set(table.units(components))) == 1:
+        motions = table.numbers(components)
     else:
-        motions = table.lengths(MOTIONS[:count], length)
+        motions = table.lengths(components, length)
     return list(np.hstack([points, motions]).tolist())
 
 
@@ -74,7 +74,7 @@ def linked_frame(
     node_table = None
     if isinstance(nodes, Document):
         node_table = Table(nodes, headings.POINT_COLUMNS, MOST_NODES)
-        nodes = _coordinates(_points(node_table, AXES, length), in_space)
+        nodes = _coordinates(_with_z(node_table.coordinates(AXES, length)), in_space)
     if isinstance(beams, Table) and all(name in beams for name in headings.BEAM_COLUMNS.needed[1]):
         points, pairs = _from_end_points(beams, length)
         if node_table:
@@ -93,23 +93,21 @@ def _sources(given: dict[str, Any], folder: Folder | None) -> tuple[Any, Any]:
     if "file" in given:
         if nodes is not None or beams is not None:
             raise ProblemError("[frame] has a file, and nodes or beams too. Give one or the other.")
-        return None, linked_document(folder, given["file"], "[frame]: file")
+        return None, link(folder, given["file"], "[frame]: file").read()
     if beams is None:
         raise ProblemError("[frame] lacks 'beams'. Add it, or a file with the frame's lines.")
     if isinstance(nodes, str):
-        nodes = None if nodes == beams else linked_document(folder, nodes, "[frame]: nodes")
+        nodes = None if nodes == beams else link(folder, nodes, "[frame]: nodes").read()
     if isinstance(beams, str):
-        beams = linked_document(folder, beams, "[frame]: beams")
+        beams = link(folder, beams, "[frame]: beams").read()
     return nodes, beams
 
 
-def _points(table: Table, names: tuple[str, ...], length: str) -> Floats:
-    """(rows, 3), with z = 0 if the table has none."""
-    points = table.lengths([name for name in names if name in table], length)
-    if not np.abs(points).max() < 1e30:
-        row = int(np.abs(points).max(axis=1).argmax())
-        raise table.fault(row, "holds infinity or a number beyond 1e30. Check its units.")
-    return np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
+def _with_z(points: Floats) -> Floats:
+    """Points of a table that has no z lie at z = 0."""
+    if points.shape[-1] == len(AXES):
+        return points
+    return np.concatenate([points, np.zeros_like(points[..., :1])], axis=-1)
 
 
 def _coordinates(points: Floats, in_space: bool) -> list[list[float]]:
@@ -122,7 +120,8 @@ def _from_end_points(beams: Table, length: str) -> tuple[Floats, Ints]:
     """A table such as `part.export("beams.csv")` writes. Its numbers only order the nodes."""
     if ("z_start" in beams) != ("z_end" in beams):
         raise beams.document.fault("has a z for one end of the beams only. Add the other.")
-    ends = np.stack([_points(beams, END_POINTS[end], length) for end in ENDS], axis=1)
+    both = beams.coordinates(END_POINTS["start"] + END_POINTS["end"], length)
+    ends = _with_z(both.reshape(len(beams), 2, -1))
     points, pairs = joined_lines(ends, beams.document)
     if all(end in beams and all(map(str.isdecimal, beams.words(end))) for end in ENDS):
         numbers = np.zeros(len(points))

@@ -6,32 +6,34 @@ from typing import Any
 
 import numpy as np
 
-from ..model import limits
+from ..model.checks import count_of, nesting
 from ..model.errors import ProblemError, reworded, warn
-from ..model.geometry import Grid
+from ..model.geometry import Frame, Grid, element_of
+from ..model.limits import MOST_MODES, MOST_REGIONS, MOST_SELECTIONS, check_count
 from ..model.modes import Mode
+from ..model.planar_beam import PLANAR_BEAM
 from ..model.problem import Problem
 from ..model.properties import Material, Section, Units
+from ..model.regions import Region
 from ..model.selection import Active, Support
+from ..model.space_beam import SPACE_BEAM
 from ..model.text import printable
 from . import toml
-from .beam_sections import merged_section
 from .keys import Entry, KeyFault, repeated
 from .kinds import IN_WORDS, kind_of
 from .linked import FRAME_KEYS, linked_frame, mode_table
-from .region_tables import region_arguments
 from .saving import write_text
-from .text import Document, Folder, as_path, linked_document, read_document
+from .tables.beam_sections import merged_section
+from .text import Document, Folder, as_path, link, read_document
 
-_TABLES = ("name", "units", "material", "section", "grid", "frame", "outline", "void", "solid")
-_TABLES_TOO = ("base", "support", "active", "mode", "target")
+_TABLES = [
+    "name", "units", "material", "section", "grid", "frame", "outline",
+    "void", "solid", "base", "support", "active", "mode", "target",
+]  # fmt: skip
 _TARGETS = ("mu", "volume_fraction")
-_LONGEST = {
-    "beams": limits.MOST_BEAMS,
-    "nodes": limits.MOST_NODES,
-    "table": limits.MOST_BEAMS,
-    "polygon": limits.MOST_POLYGON_POINTS,
-}
+_MOST = {"mode": MOST_MODES}
+_MOST |= dict.fromkeys(("support", "active"), MOST_SELECTIONS)
+_MOST |= dict.fromkeys(("void", "solid", "base"), MOST_REGIONS)
 
 
 def load_problem(path: str | PathLike[str]) -> Problem:
@@ -77,7 +79,7 @@ def problem_from_document(document: Document, folder: Folder) -> Problem:
     if document.suffix in (".csv", ".tsv", ".dat") and "=" not in text:
         raise document.fault("is a table, not a problem file. Name it in a TOML file.")
     try:
-        problem = problem_from_tables(toml.parse(text, _LONGEST, document.is_guessed), folder)
+        problem = problem_from_tables(toml.parse(text, document.is_guessed), folder)
     except ProblemError as error:
         raise _placed(error, document) from None
     doubt_letters(problem, document)
@@ -119,69 +121,91 @@ def problem_from_tables(tables: Any, folder: Folder | None) -> Problem:
 
 
 def problem_arguments(tables: Any, folder: Folder | None) -> dict[str, Any]:
-    """The arguments of `Problem`, with every named file read."""
-    tables = Entry("", tables).values(_TABLES + _TABLES_TOO, ["material"])
+    """The arguments of `Problem`. It reads the files of regions itself."""
+    tables = Entry("", tables).values(_TABLES, ["material"])
+    _check_counts(tables)
+    arguments = Entry("target", tables.get("target", {})).values(_TARGETS)
+    arguments["name"] = tables.get("name", "")
+    arguments["units"] = units = Entry("units", tables.get("units", {})).built(Units)
+    arguments["material"] = Entry("material", tables["material"]).built(Material)
+    arguments["supports"] = [entry.built(Support) for entry in repeated(tables, "support")]
+    arguments["active"] = [entry.built(Active) for entry in repeated(tables, "active")]
+    modes = [entry.built(Mode) for entry in repeated(tables, "mode")]
+
+    speaks_of_z = _speaks_of_z(arguments["supports"] + arguments["active"], modes)
+    geometry, section_columns = _geometry(tables, folder, units.length, speaks_of_z)
+    arguments["geometry"] = geometry
+    arguments["section"] = _section(tables, section_columns)
+    in_space = element_of(geometry) is SPACE_BEAM
+    arguments["modes"] = [
+        _with_table_read(mode, entry, folder, units.length, in_space)
+        for mode, entry in zip(modes, repeated(tables, "mode"), strict=True)
+    ]
+    for entry in repeated(tables, "outline"):
+        arguments["outline"] = _region(Entry("outline", entry.content), folder)
+    for name in ("void", "solid", "base"):
+        arguments[f"{name}s"] = [_region(entry, folder) for entry in repeated(tables, name)]
+    return arguments
+
+
+def _check_counts(tables: dict[str, Any]) -> None:
     if ("grid" in tables) == ("frame" in tables):
         raise ProblemError("Give either a [grid] or a [frame] table, and not both.")
-    for name, most in (("support", limits.MOST_SELECTIONS), ("active", limits.MOST_SELECTIONS)):
-        limits.check_count(len(repeated(tables, name)), most, "The problem", f"[[{name}]] tables")
-    arguments = Entry("target", tables.get("target", {})).values(_TARGETS)
-    arguments |= {
-        "name": tables.get("name", ""),
-        "units": Entry("units", tables.get("units", {})).built(Units),
-        "material": Entry("material", tables["material"]).built(Material),
-        "supports": [entry.built(Support) for entry in repeated(tables, "support")],
-        "active": [entry.built(Active) for entry in repeated(tables, "active")],
-        "modes": [entry.built(Mode) for entry in repeated(tables, "mode")],
-    }
-    length = arguments["units"].length
+    if count_of(tables.get("outline")) > 1:
+        raise ProblemError("A problem has one [outline]. Remove the others.", entry=("outline", 2))
+    for name, most in _MOST.items():
+        check_count(count_of(tables.get(name)), most, "The problem", f"[[{name}]] tables")
 
-    columns: dict[str, list[float]] = {}
+
+def _geometry(
+    tables: dict[str, Any], folder: Folder | None, length: str, speaks_of_z: bool
+) -> tuple[Grid | Frame, dict[str, list[float]]]:
+    """With the columns of sections that a table of beams may have."""
     if "grid" in tables:
-        arguments["geometry"] = grid = Entry("grid", tables["grid"]).built(Grid)
-        in_space = _has_three(grid.cells)
-    else:
-        entry = Entry("frame", tables["frame"])
-        with entry.blamed():
-            frame, columns = linked_frame(
-                entry.values(FRAME_KEYS), folder, length, _has_z(arguments)
-            )
-        arguments["geometry"], in_space = frame, _has_three(frame.nodes)
+        return Entry("grid", tables["grid"]).built(Grid), {}
+    entry = Entry("frame", tables["frame"])
+    with entry.blamed():
+        return linked_frame(entry.values(FRAME_KEYS), folder, length, speaks_of_z)
 
+
+def _section(tables: dict[str, Any], columns: dict[str, list[float]]) -> Section:
     if "section" not in tables and not columns:
         raise ProblemError("the problem lacks 'section'. Add it.")
     keys = [field.name for field in dataclasses.fields(Section)]
     stated = Entry("section", tables.get("section", {})).values(keys)
-    arguments["section"] = Entry("section", merged_section(stated, columns)).built(Section)
-
-    for entry, mode in zip(repeated(tables, "mode"), list(arguments["modes"]), strict=True):
-        if isinstance(mode.table, str):
-            with entry.blamed():
-                document = linked_document(folder, mode.table, f"{entry.place}: table")
-                rows = mode_table(document, length, in_space)
-            arguments["modes"][arguments["modes"].index(mode)] = dataclasses.replace(
-                mode, table=rows
-            )
-    return arguments | region_arguments(tables, folder, length)
+    return Section(**merged_section(stated, columns))
 
 
-def _has_three(value: Any) -> bool:
-    """Whether this is a list of three numbers, or a list of such lists."""
-    if isinstance(value, list) and value and isinstance(value[0], list):
-        value = value[0]
-    return isinstance(value, list) and len(value) == 3
+def _with_table_read(
+    mode: Mode, entry: Entry, folder: Folder | None, length: str, in_space: bool
+) -> Mode:
+    if not isinstance(mode.table, str):
+        return mode
+    with entry.blamed():
+        document = link(folder, mode.table, f"{entry.place}: table").read()
+        return dataclasses.replace(mode, table=mode_table(document, length, in_space))
 
 
-def _has_z(arguments: dict[str, Any]) -> bool:
-    """Whether the selections or the modes speak of a third direction."""
-    for selection in arguments["supports"] + arguments["active"]:
+def _region(entry: Entry, folder: Folder | None) -> Region:
+    region: Region = entry.built(Region)
+    if region.file is None:
+        return region
+    with entry.blamed():
+        return dataclasses.replace(region, file=link(folder, region.file, f"{entry.place}: file"))
+
+
+def _speaks_of_z(selections: list[Support | Active], modes: list[Mode]) -> bool:
+    """Whether any point has a z, or any direction or motion is one that only space has."""
+    for selection in selections:
         directions = selection.fix if isinstance(selection, Support) else selection.directions
-        if isinstance(directions, list) and "z" in directions:
+        words = directions if isinstance(directions, list) else [directions]
+        if any(str(word).strip().lower() == "z" for word in words):
             return True
-        if any(map(_has_three, (selection.points, selection.line, selection.box))):
-            return True
-    spatial = ("uz", "rotation_x", "rotation_y")
-    return any(getattr(mode, key) is not None for mode in arguments["modes"] for key in spatial)
+        for points in (selection.points, selection.line, selection.rim, selection.box):
+            if nesting(points)[1:] == (SPACE_BEAM.dimensions,):
+                return True
+    only_in_space = set(SPACE_BEAM.components) - set(PLANAR_BEAM.components)
+    return any(getattr(mode, key) is not None for mode in modes for key in only_in_space)
 
 
 def problem_tables(problem: Problem) -> dict[str, Any]:
@@ -200,9 +224,8 @@ def problem_tables(problem: Problem) -> dict[str, Any]:
     regions = problem.regions
     if regions.outline:
         tables["outline"] = _plain(regions.outline.table())
-    tables["grid" if isinstance(problem.geometry, Grid) else "frame"] = _plain(
-        vars(problem.geometry)
-    )
+    geometry = "grid" if isinstance(problem.geometry, Grid) else "frame"
+    tables[geometry] = _plain(vars(problem.geometry))
     tables["void"] = [_plain(region.table()) for region in regions.voids]
     tables["solid"] = [_plain(region.table()) for region in regions.solids]
     if regions.bases:

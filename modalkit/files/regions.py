@@ -11,17 +11,16 @@ from ..model.checks import instance, positive
 from ..model.errors import ProblemError, reworded, warn
 from ..model.limits import MOST_POLYGON_POINTS, MOST_REGIONS, check_count
 from ..model.polygons import checked_polygon
-from ..model.text import printable, rough_point_text
+from ..model.text import printable, rough_point_text, shown
 from ..model.units import length_unit
-from .dxf import is_dxf, read_dxf, solid_lines
+from .drawings.dxf import is_dxf, read_dxf, solid_lines
+from .drawings.loops import closed_loops
+from .drawings.network import GAP, size_of
 from .lengths import conversion, millimetres_in, tidy
-from .loops import closed_loops
-from .network import GAP, size_of
-from .point_list import is_airfoil, read_points
-from .text import Document, as_path, read_document
+from .tables.point_list import is_airfoil, read_points
+from .text import Document, Link, as_path, read_document
 
 RegionTable = dict[str, Any]  # {"polygon": [[x, y], ...]} or {"circle": [x, y, r]}
-OPTIONS = ("chord", "layer", "unit")
 
 
 @dataclass(frozen=True)
@@ -41,10 +40,8 @@ def read_region_file(
     path: str | PathLike[str], length: str, **options: Any
 ) -> tuple[list[RegionTable], list[RegionTable]]:
     """The edges of the shapes in a file, and the holes of them all. See `shapes_in`."""
-    return edges_and_holes(shapes_in(read_document(as_path(path)), length, **options))
-
-
-def edges_and_holes(shapes: list[Shape]) -> tuple[list[RegionTable], list[RegionTable]]:
+    document = path.read() if isinstance(path, Link) else read_document(as_path(path))
+    shapes = shapes_in(document, length, **options)
     return [shape.edge for shape in shapes], [hole for shape in shapes for hole in shape.holes]
 
 
@@ -53,7 +50,7 @@ def shapes_in(
 ) -> list[Shape]:
     """The shapes in a file, the largest first, in the unit `length`.
 
-    `chord` scales them about the origin to that extent in x. `layer` picks one layer of a
+    `chord` scales them about the origin to that extent in x. `layer` picks layers of a
     drawing. `unit` is the file's own unit, if it states none or a wrong one.
     """
     try:
@@ -72,7 +69,8 @@ def shapes_in(
 
 
 def _drawn_loops(document: Document, length: str, layer: Any, unit: Any) -> list[Floats]:
-    paths = [each.curves for each in solid_lines(read_dxf(document, length, layer, unit))]
+    drawn = solid_lines(read_dxf(document, length, layer, unit))
+    paths = [each.curves for each in drawn]
     size = size_of([curve for path in paths for curve in path])
     for path in paths:
         points = np.concatenate(path)
@@ -82,7 +80,14 @@ def _drawn_loops(document: Document, length: str, layer: Any, unit: Any) -> list
                 "Draw the outline flat, or project it onto that plane.",
                 points=points[:1, :2],
             )
-    loops = closed_loops([[curve[:, :2] for curve in path] for path in paths])
+    try:
+        loops = closed_loops([[curve[:, :2] for curve in path] for path in paths])
+    except ProblemError as error:
+        layers = sorted({each.layer for each in drawn})
+        if len(layers) == 1:
+            raise
+        cure = f"Or give the outline's layer, out of {', '.join(map(shown, layers[:30]))}."
+        raise reworded(error, f"{error} {cure}") from None
     if not loops:
         raise ProblemError("its curves enclose nothing. Draw a closed outline.")
     return loops

@@ -58,6 +58,8 @@ class Document:
             cure = "Save it as CSV or plain text."
         if kind:
             raise self.fault(f"is {IN_WORDS[kind]}, not {wanted}. {cure}")
+        if not self.text.strip():
+            raise self.fault(f"is empty, and not {wanted}. {cure}")
 
     @cached_property
     def _decoded(self) -> tuple[str, str]:
@@ -99,24 +101,39 @@ def read_text(path: Path) -> str:
     return document.text
 
 
-def linked_document(folder: Folder | None, name: object, place: str) -> Document:
+@dataclass(frozen=True)
+class Link(PathLike[str]):
     """A file that a problem file names. Uploads have no folders, so only their names count."""
+
+    folder: Folder
+    path: PurePosixPath
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    def read(self) -> Document:
+        if isinstance(self.folder, Path):
+            return read_document(self.folder / self.path)
+        name = self.path.name
+        exact_first = sorted(self.folder, key=lambda uploaded: uploaded != name)
+        for uploaded in exact_first:
+            if uploaded.lower() == name.lower():
+                return Document(uploaded, self.folder[uploaded])
+        raise ProblemError(
+            f"{printable(name)} cannot be read. Upload it together with the problem file.",
+            file=name,
+        )
+
+
+def link(folder: Folder | None, name: object, place: str) -> Link:
+    """Without a `folder`, no file may be named."""
     if not isinstance(name, str) or not name.strip():
         raise ProblemError(f"{place} must be the name of a file, not {shown(name)}.")
     if folder is None:
         raise ProblemError(f"{place} names the file {shown(name)}. Write its numbers here.")
     if any(escape in name.strip() for escape in "\b\t\n\f\r"):
         raise ProblemError(f"{place} is {shown(name)}. Write paths with / in place of \\.")
-    path = PurePosixPath(name.strip().replace("\\", "/"))
-    if isinstance(folder, Path):
-        return read_document(folder / path)
-    for uploaded in sorted(folder, key=lambda uploaded: uploaded != path.name):
-        if uploaded.lower() == path.name.lower():
-            return Document(uploaded, folder[uploaded])
-    raise ProblemError(
-        f"{printable(path.name)} cannot be read. Upload it together with the problem file.",
-        file=path.name,
-    )
+    return Link(folder, PurePosixPath(name.strip().replace("\\", "/")))
 
 
 def _encoding(data: bytes) -> str:

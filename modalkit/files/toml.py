@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Mapping
 from typing import Any
 
 import tomli  # Python's own tomllib gives the line of a fault only within its message
@@ -39,19 +38,19 @@ _HEADING = re.compile(r"""[ \t]*\[\[?[ \t]*["']?([A-Za-z][\w -]*)["']?[ \t]*\]""
 _LINE_WIDTH = 80
 
 
-def parse(text: str, longest: Mapping[str, int], is_guessed: bool = False) -> dict[str, Any]:
+def parse(text: str, is_guessed: bool = False) -> dict[str, Any]:
     """Read TOML. Keys may hold spaces, and quotes and dashes may come from a word processor.
 
-    `longest` limits the lists of certain keys. `is_guessed` says that the text was not Unicode.
+    `is_guessed` says that the text was not Unicode.
     """
-    check_limits(text, longest)
+    check_limits(text)
     try:
         return tomli.loads(text)
     except tomli.TOMLDecodeError:
         mended = _TYPED.sub(_mended, text)
     except RecursionError:
         raise ProblemError("its lists lie too deep within each other. Use fewer.") from None
-    check_limits(mended, longest)
+    check_limits(mended)
     try:
         return tomli.loads(mended)
     except tomli.TOMLDecodeError as error:
@@ -79,7 +78,9 @@ def line_of(text: str, table: str, number: int, key: str | None = None) -> int |
 
 
 def written(tables: dict[str, Any]) -> str:
-    """tomli-w puts every number on a line of its own, and tomlkit takes minutes on a frame."""
+    """The text of a problem's tables."""
+    # No library does here: tomli-w puts every number on a line of its own, and tomlkit takes
+    # minutes on a large frame.
     blocks = [_pairs({key: value for key, value in tables.items() if isinstance(value, str)})]
     for key, value in tables.items():
         if isinstance(value, dict) and value:

@@ -4,6 +4,7 @@ import difflib
 import math
 import numbers
 import re
+import unicodedata
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -12,8 +13,7 @@ import numpy as np
 
 from .arrays import Floats, frozen
 from .errors import ProblemError
-from .limits import FARTHEST, MOST_NUMBERS, check_count
-from .limits import LARGEST as LARGEST
+from .limits import FARTHEST, LARGEST, MOST_NUMBERS, check_count
 from .text import shown
 
 _T = TypeVar("_T")
@@ -53,9 +53,13 @@ def nesting(value: Any) -> tuple[int, ...]:
     """The shape that `value` would have as an array, judged at once from its first entries."""
     shape: list[int] = []
     while isinstance(value, list | tuple | range) and len(shape) < _DEEPEST:
-        shape.append(len(value[: MOST_NUMBERS + 1]) if isinstance(value, range) else len(value))
+        if isinstance(value, range):
+            value = value[: MOST_NUMBERS + 1]  # `len` overflows on a vast one
+        shape.append(len(value))
         value = value[0] if value else None
-    return (*shape, *getattr(value, "shape", ())) if hasattr(value, "__array__") else tuple(shape)
+    if hasattr(value, "__array__"):
+        shape += getattr(value, "shape", ())
+    return tuple(shape)
 
 
 def count_of(value: Any) -> int:
@@ -142,7 +146,7 @@ def choice(word: Any, known: Collection[str], place: str) -> str:
     if plain in known:
         return plain
     for option in known:
-        if _parts(option) == _parts(re.sub("['’]", "", plain)):
+        if _parts(option) == _parts(plain):
             return option
     near = difflib.get_close_matches(plain, list(known), n=1)
     cure = f"Did you mean {near[0]!r}?" if near else f"Choose from {', '.join(known)}."
@@ -150,4 +154,6 @@ def choice(word: Any, known: Collection[str], place: str) -> str:
 
 
 def _parts(word: str) -> list[str]:
-    return re.split(r"[\s_-]+", word)
+    """["youngs", "modulus"] for "young's modulus", also in the wide letters of Asian keyboards."""
+    plain = re.sub("['’]", "", unicodedata.normalize("NFKC", word))
+    return re.split(r"[\s_-]+", plain)

@@ -11,9 +11,7 @@ from .checks import all_positive, count_of, instance, nesting, one_or_each, shap
 from .element import Element
 from .errors import ProblemError
 from .lattices import planar_lattice, space_lattice
-from .limits import MOST_BEAMS as MOST_BEAMS
-from .limits import MOST_NODES, check_count
-from .limits import check_size as check_size
+from .limits import MOST_NODES, check_count, check_size
 from .planar_beam import PLANAR_BEAM
 from .space_beam import SPACE_BEAM
 from .text import shown

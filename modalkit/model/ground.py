@@ -15,7 +15,6 @@ from .geometry import (
     Grid,
     cell_counts,
     cell_sides,
-    element_of,
     has_centre_nodes,
     nodes_and_beams,
 )
@@ -48,7 +47,6 @@ def ground_structure(
     `selections` has those of each table, "support" and "active". A fitted grid gets nodes there.
     """
     instance(material, Material, "material", "a Material")
-    element_of(geometry)
     if isinstance(geometry, Grid):
         with in_entry("grid"):
             needs_fitting = _needs_fitting(geometry, regions)
@@ -118,7 +116,7 @@ def _fitted(
 ) -> Ground:
     import shapely
 
-    from .fitted_grid import fitted_grid
+    from .fitting.grid import fitted_grid
 
     with in_entry("grid"):
         outline, cell_size = outline_of(grid, regions), cell_size_of(grid, regions)
@@ -129,7 +127,7 @@ def _fitted(
             outline, cell_size, has_centre_nodes(grid), regions, selections
         )
     whole = _structure(nodes, beams, material, section)
-    structure = with_beams(whole, np.ones(len(beams), bool))
+    structure = with_beams(whole, np.ones(len(beams), bool))  # without nodes that have no beam
     check_range(structure)
 
     held = shapely.multilinestrings(shapely.linestrings(structure.ends[solid_beams]))
@@ -149,10 +147,11 @@ def _kept_beams(structure: Structure, regions: Regions) -> Mask:
         if not kept.any():
             raise _idle("outline", 1, regions.outline, "holds no whole beam. Move or enlarge it.")
     for number, void in enumerate(regions.voids, 1):
-        crossing = _crossing(structure, void, structure.tolerance)
+        crossing = _crossing(structure.ends, void, structure.tolerance)
         if not crossing.any() and void not in regions.bolt_holes:
             raise _idle("void", number, void, "removes no beam. Move or enlarge it.")
-        grazing = crossing & ~_crossing(structure, void, structure.near_miss)
+        grazing = crossing.copy()
+        grazing[crossing] = ~_crossing(structure.ends[crossing], void, structure.near_miss)
         _warn_of_near_miss(structure, grazing, f"void {number}", "removes", "only grazes it")
         kept &= ~crossing
     if not kept.any():
@@ -177,15 +176,15 @@ def _solid_beams(structure: Structure, regions: Regions) -> Mask:
     return solid_beams
 
 
-def _crossing(structure: Structure, region: Region, margin: float) -> Mask:
+def _crossing(ends: Floats, region: Region, margin: float) -> Mask:
     """Which beams enter the region by more than `margin`."""
     if region.kind == "box":
-        return crosses_box(structure.ends, region.bounds, margin)
+        return crosses_box(ends, region.bounds, margin)
     import shapely
 
     core = region.shape.buffer(-margin)
     shapely.prepare(core)
-    return np.asarray(shapely.intersects(core, shapely.linestrings(structure.ends)))
+    return np.asarray(shapely.intersects(core, shapely.linestrings(ends)))
 
 
 def _within(structure: Structure, region: Region, margin: float) -> Mask:
@@ -215,5 +214,5 @@ def _warn_of_near_miss(
         warn(
             f"{place} {does} the beam from {point_text(ends[0, 0])} to "
             f"{point_text(ends[0, 1])}, which {although}. If that is not meant, give the region "
-            "and the nodes the same coordinates.",
+            "and the nodes the same coordinates."
         )

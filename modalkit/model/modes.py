@@ -48,7 +48,7 @@ class Mode:
         One value for each active DoF, as the paper writes its modes.
     stroke : float, optional
         How far the mode must go each way: the travel of the active node that moves farthest, in
-        the unit of length.
+        the unit of length. For a mode that only turns its nodes, an angle in radians.
     tolerance : float, optional
         The most parasitic motion that is allowed at the stroke, in the unit of length.
 

@@ -22,15 +22,19 @@ class PlanarBeam(Element):
         bending = beams.youngs_modulus * beams.sections.inertia
         chord = beams.ends[:, 1] - beams.ends[:, 0]
         length = norms(chord)
-        c, s = chord.T / length
-        zero, one = np.zeros_like(c), np.ones_like(c)
-        tc, ts = 2 * c / length, 2 * s / length
-        rows = [
-            np.sqrt(axial / length) * [-c, -s, zero, c, s, zero],
-            np.sqrt(bending / length) * [zero, zero, -one, zero, zero, one],
-            np.sqrt(3 * bending / length) * [-ts, tc, one, ts, -tc, one],
-        ]
-        return np.stack(rows).transpose(0, 2, 1)
+        cos, sin = chord.T / length
+        zero, one = np.zeros_like(length), np.ones_like(length)
+
+        # Each row has one entry for each of ux₁, uy₁, θ₁, ux₂, uy₂, θ₂.
+        along = np.array([-cos, -sin, zero, cos, sin, zero])  # Δu
+        across = np.array([sin, -cos, zero, -sin, cos, zero])  # Δv
+        first_turn = np.array([zero, zero, one, zero, zero, zero])  # θ₁
+        second_turn = np.array([zero, zero, zero, zero, zero, one])  # θ₂
+
+        stretch = np.sqrt(axial / length) * along
+        bow = np.sqrt(bending / length) * (second_turn - first_turn)
+        sway = np.sqrt(3 * bending / length) * (first_turn + second_turn - 2 * across / length)
+        return np.stack([stretch, bow, sway]).transpose(0, 2, 1)
 
     def peak_stress(self, beams: Beams, strains: Floats) -> Floats:
         """|N| / A + |M| w / 2I, at the end with the greater moment."""

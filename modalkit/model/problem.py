@@ -16,18 +16,18 @@ from .arrays import Floats, Ints, Mask, frozen
 from .arrays import first_seen as first_seen
 from .checks import all_positive, choice, count_of, fraction, in_entry, instance, one_or_each, whole
 from .console import for_console
+from .dofs import check_active, check_supports, dofs_of
 from .errors import ProblemError, warn
 from .geometry import Frame, Grid, element_of
 from .ground import cell_size_of, ground_structure, outline_of
-from .limits import LARGEST, MOST_ACTIVE_DOFS, MOST_MODES, MOST_SELECTIONS, check_count
+from .limits import LARGEST, MOST_MODES, MOST_SELECTIONS, check_count
 from .modes import Mode, as_written, orthonormalised
 from .properties import Material, Section, Units
 from .region_input import checked_regions
 from .regions import Region, Regions
-from .rigidity import loose_parts
-from .selection import Active, Support, selected_dofs, spelled_out, warn_of_near_misses
+from .selection import Active, Support, spelled_out
 from .structure import Structure, require_planar
-from .text import point_text, shown
+from .text import shown
 from .units import KNOWN_LENGTHS, find_length_unit
 
 _T = TypeVar("_T")
@@ -131,12 +131,7 @@ class Problem:
         self._read_regions()
         self._build_structure()
         self._select_dofs()
-        self._check_active()
-        self._check_supports()
-
-        written = as_written(self.modes, self.structure, self.active_nodes, self.active_dofs)
-        self._set("written_modes", written)
-        self._set("desired_modes", orthonormalised(written, self.modes))
+        self._find_modes()
         self._check_targets()
         self._warn_of_guesses()
         for key in ("section", "geometry", "supports", "active", "modes", "mu"):
@@ -218,10 +213,6 @@ class Problem:
     def _set(self, key: str, value: object) -> None:
         object.__setattr__(self, key, frozen(value) if isinstance(value, np.ndarray) else value)
 
-    @property
-    def _selections(self) -> dict[str, Sequence[Support | Active]]:
-        return {"support": self.supports, "active": self.active}
-
     def _read_lists(self) -> None:
         element = element_of(self.geometry)
         supports = _listed(self.supports, Support, "supports", MOST_SELECTIONS)
@@ -245,69 +236,26 @@ class Problem:
             self._set(key, tuple(map(_bare_if_box, getattr(regions, key))))
 
     def _build_structure(self) -> None:
+        selections = {"support": self.supports, "active": self.active}
         ground = ground_structure(
-            self.material, self.section, self.geometry, self.regions, self._selections
+            self.material, self.section, self.geometry, self.regions, selections
         )
         self._set("structure", ground.structure)
         self._set("solid_beams", ground.solid_beams)
 
     def _select_dofs(self) -> None:
-        self._set("fixed_dofs", np.sort(self._dofs_of("support")))
-        self._set("active_dofs", self._dofs_of("active"))
-        self._set("active_nodes", first_seen(self.active_dofs // self.structure.element.node_dofs))
+        fixed = np.sort(dofs_of(self.structure, self.supports, "support"))
+        active = dofs_of(self.structure, self.active, "active")
+        check_active(self.structure, self.active, active, fixed)
+        check_supports(self.structure, fixed)
+        self._set("fixed_dofs", fixed)
+        self._set("active_dofs", active)
+        self._set("active_nodes", first_seen(active // self.structure.element.node_dofs))
 
-    def _dofs_of(self, table: str) -> Ints:
-        """The DoFs that all entries of a table select, each once, in their order."""
-        is_taken = np.zeros(self.structure.dofs, bool)
-        found = [np.empty(0, np.intp)]
-        for number, selection in enumerate(self._selections[table], 1):
-            with in_entry(table, number):
-                dofs = selected_dofs(self.structure, selection, f"{table} {number}")
-            found.append(dofs[~is_taken[dofs]])
-            is_taken[dofs] = True
-
-        taken_nodes = np.asarray(is_taken[self.structure.dofs_by_node].any(axis=1))
-        for number, selection in enumerate(self._selections[table], 1):
-            warn_of_near_misses(self.structure, selection, taken_nodes, f"{table} {number}")
-        return first_seen(np.concatenate(found))
-
-    def _check_active(self) -> None:
-        if len(self.fixed_dofs) == self.structure.dofs:
-            raise ProblemError("The supports fix every DoF, so nothing can move. Fix fewer nodes.")
-        if not 0 < len(self.active_dofs) <= MOST_ACTIVE_DOFS:
-            raise ProblemError(
-                f"The problem has {len(self.active_dofs)} active DoFs. Make between 2 and "
-                f"{MOST_ACTIVE_DOFS} active: those that carry loads or describe the motion."
-            )
-        both = np.intersect1d(self.active_dofs, self.fixed_dofs)
-        if len(both):
-            node, direction = divmod(both[0], self.structure.element.node_dofs)
-            point = self.structure.nodes[node]
-            number = next(
-                number
-                for number, entry in enumerate(self.active, 1)
-                if both[0] in selected_dofs(self.structure, entry, "active")
-            )
-            raise ProblemError(
-                f"The node at {point_text(point)} is both active and fixed "
-                f"in {self.structure.element.directions[direction]}. "
-                "Take it out of the support or of the active nodes.",
-                points=[point],
-                entry=("active", number),
-            )
-
-    def _check_supports(self) -> None:
-        loose = next(loose_parts(self.structure, self.structure.beams, fixed_mask(self)), None)
-        if loose is None:
-            return
-        part, motion = loose
-        what, points = "the structure", []
-        if len(part) < len(self.structure.nodes):
-            points = [self.structure.nodes[part[0]]]
-            what = f"the part with the node at {point_text(points[0])}"
-        raise ProblemError(
-            f"Not enough supports: {what} {motion}. Add a support that stops this.", points=points
-        )
+    def _find_modes(self) -> None:
+        written = as_written(self.modes, self.structure, self.active_nodes, self.active_dofs)
+        self._set("written_modes", written)
+        self._set("desired_modes", orthonormalised(written, self.modes))
 
     def _check_targets(self) -> None:
         with in_entry("target"):

@@ -16,7 +16,7 @@ from .geometry import planar_only
 from .limits import MOST_POLYGON_POINTS, MOST_REGION_POINTS, MOST_REGIONS, check_count
 from .planar_beam import PLANAR_BEAM
 from .polygons import checked_polygon
-from .regions import KINDS, Region, Regions
+from .regions import FILE_OPTIONS, KINDS, Region, Regions, file_options
 from .text import rough_point_text, shown
 
 _THIN = "Thin them out."
@@ -31,7 +31,11 @@ def checked_regions(
     element: Element = PLANAR_BEAM,
     length: str = "length",
 ) -> Regions:
-    """Drawings are scaled to the unit `length`. Holes in them follow the voids that were given."""
+    """Drawings are scaled to the unit `length`.
+
+    Each entry keeps its number. So the further shapes of a file come after all entries of their
+    kind, and the holes in any shape come last among the voids.
+    """
     if outline is not None and element is not PLANAR_BEAM:
         with in_entry("outline"):
             raise planar_only("An outline", "Shape its lattice with voids.")
@@ -67,12 +71,14 @@ def _entries(
         read.append((place, shapes, holes))
 
     # Checking takes time, so it waits until all counts are known to be within their limits.
-    all_shapes, all_holes = [], []
+    firsts, further, all_holes = [], [], []
     for number, (place, shapes, holes) in enumerate(read, 1):
         with in_entry(table, number):
-            all_shapes += [_checked(shape, place, element) for shape in shapes]
+            shapes = [_checked(shape, place, element) for shape in shapes]
             all_holes += [_checked(hole, f"{place}: a hole", element) for hole in holes]
-    return all_shapes, all_holes
+        firsts += shapes[:1]
+        further += shapes[1:]
+    return firsts + further, all_holes
 
 
 def _points_in(region: Region, place: str) -> int:
@@ -113,12 +119,15 @@ def _shapes_and_holes(value: Any, place: str, length: str) -> tuple[list[Region]
         holes = [Region(polygon=np.array(ring.coords)) for part in parts for ring in part.interiors]
         return shapes, holes
     region = _as_region(value, place)
+    options = file_options(region)
     try:
         if region.kind != "file":
+            if options:
+                raise ProblemError(f"{' and '.join(options)} goes with a file. Remove it.")
             return [region], []
         if not isinstance(region.file, str | os.PathLike):
             raise ProblemError(f"file must be the name of a file, not {shown(region.file)}.")
-        outer, inner = door.read_regions(region.file, length)
+        outer, inner = door.read_regions(region.file, length, **options)
     except ProblemError as error:
         raise reworded(error, f"{place}: {error}") from None
     return [Region(**table) for table in outer], [Region(**table) for table in inner]
@@ -128,7 +137,7 @@ def _as_region(value: Any, place: str) -> Region:
     if isinstance(value, Region):
         return value
     if isinstance(value, Mapping):
-        table = {choice(key, KINDS, place): entry for key, entry in value.items()}
+        table = {choice(key, KINDS + FILE_OPTIONS, place): entry for key, entry in value.items()}
         if len(table) < len(value):
             raise ProblemError(f"{place} has a key twice. Remove one.")
         return Region(**table)
@@ -161,9 +170,11 @@ def _checked(region: Region, place: str, element: Element) -> Region:
 
 def _one_outline(outlines: Sequence[Region]) -> Region | None:
     if len(outlines) > 1:
+        second = outlines[1].bounds.mean(axis=0)
         raise ProblemError(
-            f"outline has {len(outlines)} separate shapes. Keep the one to design in.",
-            points=[outline.ring[0] for outline in outlines],
+            f"An outline is one loop with its holes, and the loop at {rough_point_text(second)} "
+            'is a second one. Remove it, or name the layer that is meant, as in layer = "0".',
+            points=[second],
             entry=("outline", 1),
         )
     if outlines and not np.ptp(outlines[0].bounds, axis=0).all():

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -14,15 +14,17 @@ from .boxes import inside
 from .errors import ProblemError
 from .planar_beam import PLANAR_BEAM
 
+KINDS = ("box", "polygon", "circle", "file")
+FILE_OPTIONS = ("chord", "layer", "unit")
 _CIRCLE_POINTS = 360  # their polygon lies within 4e-5 of the radius
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Region:
-    """An area, for a problem's `outline`, `voids`, `solids` and `bases`. Give one argument.
+    """An area, for a problem's `outline`, `voids`, `solids` and `bases`.
 
-    A problem also takes a dict with one of these keys, the bare value, or a shapely polygon.
-    Coordinates are in the unit of length.
+    Give one of `box`, `polygon`, `circle` and `file`. A problem also takes a dict with these keys,
+    the bare value, or a shapely polygon. Coordinates are in the unit of length.
 
     Parameters
     ----------
@@ -35,6 +37,12 @@ class Region:
     file : str or path, optional
         A DXF with closed outlines, an airfoil ``.dat``, or a CSV of points. The problem keeps
         the polygons and circles that it holds, and takes their holes for voids.
+    chord : float, optional
+        Scales a file's shape about the origin to this extent in x. Airfoils come with a chord of 1.
+    layer : str or list of str, optional
+        The layers of a drawing to read. Without it, all that are switched on.
+    unit : str, optional
+        A file's unit of length, if it states none or a wrong one.
 
     Examples
     --------
@@ -50,6 +58,9 @@ class Region:
     polygon: ArrayLike | None = None
     circle: ArrayLike | None = None
     file: str | os.PathLike[str] | None = None
+    chord: float | None = None
+    layer: str | Sequence[str] | None = None
+    unit: str | None = None
 
     @property
     def kind(self) -> str:
@@ -65,7 +76,7 @@ class Region:
     def table(self) -> dict[str, Any]:
         """The region as a problem file has it."""
         if self.file is not None:
-            return {"file": os.fspath(self.file)}
+            return {"file": os.fspath(self.file)} | file_options(self)
         return {self.kind: self._numbers.tolist()}
 
     @property
@@ -102,9 +113,6 @@ class Region:
         return np.asarray(getattr(self, self.kind), float)
 
 
-KINDS = [field.name for field in fields(Region)]
-
-
 @dataclass(frozen=True, eq=False)
 class Regions:
     """A problem's regions, checked, and with files read. Shapes are shapely's, and may be empty."""
@@ -134,6 +142,11 @@ class Regions:
     def base_shape(self) -> Any:
         """The bases, less the voids."""
         return union_of(self.bases) - self.void_shape
+
+
+def file_options(region: Region) -> dict[str, Any]:
+    """Those that were given."""
+    return {key: getattr(region, key) for key in FILE_OPTIONS if getattr(region, key) is not None}
 
 
 def union_of(regions: Sequence[Region]) -> Any:

@@ -20,8 +20,11 @@ class SpaceBeam(Element):
     strains = 6
 
     def strain_rows(self, beams: Beams) -> Floats:
-        """The planar beam's stretch, bow and sway, then the bow and sway along the depth, and
-        the twist √(GJ/L) Δφ."""
+        """Stretch, bow and sway as in the plane, bow and sway along the depth, and twist.
+
+        The twist is √(GJ/L) Δφ. A row has four blocks: the first node's translation and its
+        rotation, then the second node's.
+        """
         sections, modulus = beams.sections, beams.youngs_modulus
         length = norms(beams.ends[:, 1] - beams.ends[:, 0])
         along, wide, deep = local_axes(beams.ends)

@@ -14,7 +14,7 @@ from .checks import shaped
 from .cross_sections import CrossSections, Profile
 from .element import Beams, Element
 from .errors import ProblemError
-from .geometry import Frame, Grid, element_for, nodes_and_beams
+from .geometry import Frame, Grid, element_for, nodes_and_beams, planar_only
 from .joints import check_joints, tolerance
 from .planar_beam import PLANAR_BEAM
 from .properties import Material, Section, cross_sections
@@ -147,10 +147,14 @@ class Structure:
 
     @cached_property
     def near_miss(self) -> float:
-        """Points closer than this were probably meant to be the same, and were rounded apart."""
+        """Points closer than this were probably meant to be the same, and were rounded apart.
+
+        That is half the narrowest beam's width, but 0.2% to 1% of a typical beam's length.
+        """
+        typical = np.median(self.lengths)
         with np.errstate(all="ignore"):  # the range of the sections is checked later
-            gap = np.fmin(0.01 * np.median(self.lengths), self.widths.min() / 2)
-        return max(float(gap), self.tolerance)
+            gap = np.fmin(self.widths.min() / 2, 0.01 * typical)
+        return float(max(gap, 0.002 * typical, self.tolerance))
 
     @cached_property
     def fineness(self) -> float:
@@ -175,11 +179,12 @@ class Structure:
     @cached_property
     def strain_matrix(self) -> sparse.csr_array:
         """B, of shape (strains × beams, DoFs)."""
-        rows = self.strain_rows
-        strain, beam, end = np.nonzero(rows)
-        where = (strain * len(self.beams) + beam, self.beam_dofs[beam, end])
+        strain, beam, place = np.nonzero(self.strain_rows)
+        values = self.strain_rows[strain, beam, place]
+        rows = strain * len(self.beams) + beam
+        columns = self.beam_dofs[beam, place]
         shape = (self.element.strains * len(self.beams), self.dofs)
-        return sparse.csr_array((rows[strain, beam, end], where), shape=shape)
+        return sparse.csr_array((values, (rows, columns)), shape=shape)
 
     @property
     def _for_element(self) -> Beams:
@@ -194,10 +199,7 @@ def peak_stress(structure: Structure, strains: Floats) -> Floats:
 def require_planar(structure: Structure, what: str) -> None:
     """Refuse a space frame. `what` begins the sentence, as in "The editor"."""
     if not structure.is_planar:
-        raise ProblemError(
-            f"{what} works in the plane only, and this problem is a space frame. "
-            "Give it a problem with two coordinates."
-        )
+        raise planar_only(what, "Give it a problem with two coordinates.")
 
 
 def build_structure(

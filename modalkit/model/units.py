@@ -1,5 +1,6 @@
 """The units of length that files for other programs can be scaled from."""
 
+import unicodedata
 from dataclasses import dataclass
 
 from .errors import ProblemError
@@ -30,17 +31,24 @@ _SPELLINGS = {
     LengthUnit("mil", 0.0254, 9): "thou",
 }
 LENGTH_UNITS = tuple(_SPELLINGS)
+KNOWN_LENGTHS = ", ".join(unit.symbol for unit in LENGTH_UNITS)
+
+
+def _plain(name: str) -> str:
+    """In small, ordinary letters. The micro sign and the Greek mu become one."""
+    return unicodedata.normalize("NFKC", name).casefold().strip().removesuffix(".")
+
+
 _BY_NAME = {
-    name.casefold(): unit  # which also makes the micro sign and the Greek mu one letter
+    _plain(name): unit
     for unit, names in _SPELLINGS.items()
     for name in (unit.symbol, *names.split())
 }
-KNOWN_LENGTHS = ", ".join(unit.symbol for unit in LENGTH_UNITS)
 
 
 def find_length_unit(name: str) -> LengthUnit | None:
     """The unit of this symbol or name, in any letter case, singular or plural."""
-    word = name.strip().casefold().removesuffix(".")
+    word = _plain(name)
     if word == "ms":  # a millisecond, and no plural
         return None
     return _BY_NAME.get(word) or _BY_NAME.get(word.removesuffix("s"))

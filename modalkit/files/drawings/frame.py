@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ..model.arrays import Floats, Ints, norms
-from ..model.errors import ProblemError, warn
-from ..model.text import printable, rough_point_text
+from ...model.arrays import Floats, Ints, norms
+from ...model.errors import ProblemError, warn
+from ...model.text import printable, rough_point_text
+from ..lengths import tidy
+from ..text import Document
 from . import network
 from .dxf import read_dxf, solid_lines
-from .lengths import tidy
 from .network import Curve
-from .text import Document
 
 _TURN = np.radians(10)  # a curve gets a beam for each such turn of its direction
 

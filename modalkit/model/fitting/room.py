@@ -4,9 +4,9 @@ from typing import Any
 
 import shapely
 
+from ..errors import ProblemError
+from ..regions import only_areas
 from .curves import LEAST_GAP, TIE
-from .errors import ProblemError
-from .regions import only_areas
 
 
 class Room:

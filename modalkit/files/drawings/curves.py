@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..model.arrays import Floats, norms
+from ...model.arrays import Floats, norms
 from .network import Curve
 
+_FULL_TURN = 2 * np.pi
 _STEP = np.radians(2)  # along an arc; the chords then sag by 0.015% of its radius
 _SPLINE_SAG = 5e-5  # of a spline's size
 _CONTROL_VERTEX = 16  # the flag of a polyline's vertex that only steers a smoothed curve
@@ -31,14 +32,19 @@ def _line(line: Any) -> list[Curve]:
 
 
 def _circle(circle: Any) -> list[Curve]:
-    return _round(circle, 0, 2 * np.pi)
+    return _round(circle, 0, _FULL_TURN)
 
 
 def _arc(arc: Any) -> list[Curve]:
-    from ezdxf.math import arc_angle_span_deg
+    start, end = np.radians([arc.dxf.start_angle, arc.dxf.end_angle])
+    return _round(arc, start % _FULL_TURN, _sweep(start, end))
 
-    sweep = arc_angle_span_deg(arc.dxf.start_angle, arc.dxf.end_angle)
-    return _round(arc, np.radians(arc.dxf.start_angle % 360), np.radians(sweep))
+
+def _sweep(start: float, end: float) -> float:
+    """Anticlockwise. A full turn that was rounded up must not shrink to a speck."""
+    if abs(abs(end - start) - _FULL_TURN) < 1e-3:
+        return _FULL_TURN
+    return (end - start) % _FULL_TURN
 
 
 def _round(entity: Any, start: float, sweep: float) -> list[Curve]:
@@ -49,7 +55,8 @@ def _round(entity: Any, start: float, sweep: float) -> list[Curve]:
 
 def _ellipse(ellipse: Any) -> list[Curve]:
     shape = ellipse.construction_tool()
-    angles = _angles(shape.start_param % (2 * np.pi), shape.param_span)
+    start, end = ellipse.dxf.start_param, ellipse.dxf.end_param
+    angles = _angles(start % _FULL_TURN, _sweep(start, end) or _FULL_TURN)
     axes = np.array([shape.major_axis.xyz, shape.minor_axis.xyz])
     return [np.array(shape.center.xyz) + _on_circle(np.zeros(2), 1, angles) @ axes]
 

@@ -18,9 +18,9 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from .arrays import Floats, Ints, Mask, connected, norms
+from ..arrays import Floats, Ints, Mask, connected, norms
 from .curves import LEAST_GAP, TIE, Curve, EdgeNodes, corners_of, follow, pieces_in
-from .fitted_room import Room, grown
+from .room import Room, grown
 
 SMALLEST_RADIUS = 0.3 - TIE  # of a circle that gets nodes about a cell apart
 _SMALLEST_HOLE = 1.884  # by its perimeter: that of the smallest circle

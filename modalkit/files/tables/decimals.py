@@ -4,15 +4,32 @@ import re
 from collections.abc import Callable, Iterable
 from itertools import pairwise
 
-from ..model.errors import ProblemError
-from ..model.text import shown
-from .headings import ENDS, REMARKS
+from ...model.errors import ProblemError
+from ...model.text import shown
+from .headings import COMMENTS, ENDS
 from .records import NUMBER
 
 _Fault = Callable[[int, str], ProblemError]  # from a row's number and the words
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1.234: about one, or about a thousand?
 _WHOLE = re.compile(r"[+-]?\d+")
 _DECIMALS = re.compile(r"\d+([eE][+-]?\d+)?")
+_SURELY_GROUPED = re.compile(
+    r"[+-]?[1-9]\d{0,2}(?:(?P<spaces>(?:[ '’]\d{3})+([.,]\d+)?)"  # 1 234 or 1'234.5
+    r"|(?P<commas>(?:,\d{3})+\.\d+)"  # 1,234.5
+    r"|(?P<points>(?:\.\d{3})+,\d+))"  # 1.234,5
+)
+_WIDE = str.maketrans("０１２３４５６７８９．，＋－\u2009\u202f", "0123456789.,+-  ")
+_GROUP_MARKS = {"spaces": "[ '’]", "commas": ",", "points": r"\."}
+
+
+def plain_number(cell: str) -> str:
+    """In ordinary digits, and without thousands separators that can be nothing else."""
+    if cell.isascii() and NUMBER.fullmatch(cell):
+        return cell
+    plain = cell.translate(_WIDE)
+    if match := _SURELY_GROUPED.fullmatch(plain):
+        return re.sub(_GROUP_MARKS[str(match.lastgroup)], "", plain)
+    return plain
 
 
 def check_spilt_commas(
@@ -31,7 +48,7 @@ def check_spilt_commas(
         return
     first, after = min(columns), max(columns) + 1
     is_bare = [after < len(row) and bool(NUMBER.fullmatch(row[after])) for row in rows]
-    holds_numbers = names[after] in ENDS or (names[after] not in REMARKS and all(is_bare))
+    holds_numbers = names[after] in ENDS or (names[after] not in COMMENTS and all(is_bare))
     if holds_numbers:
         return
     for number, row in enumerate(rows):
@@ -53,7 +70,7 @@ def check_numbers(rows: Iterable[Iterable[str]], separator: str, fault: _Fault) 
     for number, row in enumerate(rows):
         for cell in row:
             if not NUMBER.fullmatch(cell):
-                cure = "Write it without units or thousands separators."
+                cure = "Write a plain one, such as -1.5, with no unit."
                 raise fault(number, f"holds {shown(cell)}, which is no number. {cure}")
             if "." in cell or "," in cell:
                 marked["." if "." in cell else ","].append((number, cell))

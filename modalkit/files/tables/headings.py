@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ..model.text import squeezed
-from .lengths import millimetres_in
+from ...model.text import squeezed
+from ..lengths import millimetres_in
 
 AXES = ("x", "y", "z")
 MOTIONS = ("ux", "uy", "uz")
@@ -14,10 +14,12 @@ END_POINTS = {end: tuple(f"{axis}_{end}" for axis in AXES) for end in ENDS}
 SECTION_POWERS = {"width": 1, "depth": 1, "diameter": 1, "area": 2, "inertia": 4}  # of length
 
 # Columns that number or name the rows, and columns that only remark on them
-LABELS = ("id", "node", "no", "name", "label", "point", "index", "nr", "n", "num", "number")
-LABELS_TOO = ("joint", "vertex", "pt", "nid", "beam", "member", "element", "elem", "bar", "line")
-REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
-REMARKS_TOO = ("layer", "group", "tag", "length")
+_NUMBERINGS = {"id", "no", "nr", "n", "num", "number", "index", "name", "label", "node", "point"}
+_THINGS = {"joint", "vertex", "pt", "nid", "knoten", "punkt"}
+_THINGS |= {"beam", "member", "element", "elem", "bar", "line", "frame", "edge", "segment", "stab"}
+COMMENTS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
+COMMENTS |= {"bemerkung", "kommentar"}
+_UNUSED = {"", "layer", "group", "tag", "length"}
 
 _BRACKETED = re.compile(r"(.*?)\s*[(\[{/](.*?)[)\]}]?")  # x [mm], x (mm), x/mm
 _TRAILING = re.compile(r"(.*?)[\s_,-]+(?:in[\s_]+)?([^\s_]+)")  # x_mm, x in mm
@@ -37,10 +39,15 @@ class Columns:
 
 
 def _spellings() -> tuple[dict[str, str], dict[str, str], dict[str, str]]:
-    forms = ("{}", "{}coord", "{}coordinate", "coord{}", "coordinate{}", "{}pos", "pos{}")
-    points = {form.format(axis): axis for axis in AXES for form in forms}
-    points |= {form.format(axis): axis for axis in AXES for form in ("{}position", "position{}")}
-    motions = {form.format(axis): f"u{axis}" for axis in AXES for form in ("u{}", "d{}")}
+    points = {axis: axis for axis in AXES}
+    for word in ("coord", "coordinate", "pos", "position", "loc", "location"):
+        points |= {axis + word: axis for axis in AXES} | {word + axis: axis for axis in AXES}
+    motions = {}
+    for axis, number, letter in zip(AXES, "123", "uvw", strict=True):
+        spellings = [f"u{axis}", f"d{axis}", f"u{number}", letter]
+        for word in ("disp", "displacement"):
+            spellings += [word + axis, axis + word]
+        motions |= dict.fromkeys(spellings, f"u{axis}")
     beams = {name: name for name in SECTION_POWERS}
     beams |= {"a": "area", "iz": "inertia", "izz": "inertia", "dia": "diameter"}
     words = {"start": ("start", "from", "i", "source"), "end": ("end", "to", "j", "target")}
@@ -74,12 +81,12 @@ def names_and_units(cells: list[str], columns: Columns) -> tuple[list[str], list
 
 def is_label(name: str) -> bool:
     """Also "node id", "beam no." and the like."""
-    words = (*LABELS, *LABELS_TOO)
-    return name in words or any(name.removeprefix(word) in LABELS for word in words)
+    words = _NUMBERINGS | _THINGS
+    return name in words or any(name.removeprefix(word) in _NUMBERINGS for word in words)
 
 
 def is_remark(name: str) -> bool:
-    return name in ("", *REMARKS, *REMARKS_TOO)
+    return name in COMMENTS or name in _UNUSED
 
 
 def length_and_power(unit: str) -> tuple[str, int | None]:

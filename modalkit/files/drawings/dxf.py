@@ -1,6 +1,5 @@
 """The curves that a DXF drawing shows, with its blocks placed and its unit converted."""
 
-import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,24 +9,26 @@ from typing import Any
 
 import numpy as np
 
-from ..model.arrays import Floats
-from ..model.checks import instance
-from ..model.errors import ProblemError, warn
-from ..model.text import printable, shown
-from ..model.units import length_unit
-from .dxf_curves import CURVES, curves_of, parts_of
-from .kinds import IN_WORDS, format_of
-from .lengths import conversion
-from .limits import DEEPEST
+from ...model.arrays import Floats
+from ...model.checks import instance
+from ...model.errors import ProblemError, warn
+from ...model.text import printable, shown
+from ...model.units import length_unit
+from ..kinds import IN_WORDS, format_of
+from ..lengths import conversion
+from ..limits import DEEPEST
+from ..text import Document
+from .curves import CURVES, curves_of, parts_of
 from .network import Curve
-from .text import Document
+from .parsing import BINARY, parsed
 
 LARGEST_DRAWING = 10_000_000  # bytes
 MOST_ENTITIES = 25_000  # curves, sides of polylines, spans of splines, and placed blocks
+MOST_STATED_POINTS = 60_000  # in the file, with those of text, hatches and dimensions
 MOST_POINTS = 500_000  # along all curves
 
-_BINARY = b"AutoCAD Binary DXF"
 _ENTITY = re.compile(rb"[\n\0](?:%b|INSERT)[\r\n\0]" % "|".join(CURVES).encode())
+_POINT = re.compile(rb"\n *10\r?\n[^\n]*\n *20\r?\n")
 _UNREADABLE = ("REGION", "3DSOLID", "BODY", "SURFACE", "MLINE", "HELIX", "ACAD_PROXY_ENTITY")
 _MILLIMETRES = {  # in the units of $INSUNITS; ezdxf's table lacks the small and the US ones
     1: ("in", 25.4), 2: ("ft", 304.8), 4: ("mm", 1.0), 5: ("cm", 10.0), 6: ("m", 1e3),
@@ -60,18 +61,18 @@ def is_dxf(document: Document) -> bool:
 
 
 def read_dxf(document: Document, length: str, layer: Any = None, unit: Any = None) -> list[Drawn]:
-    """The visible curves of the model space, or all of one `layer`, in the unit `length`.
+    """The visible curves of the model space, in the unit `length`.
 
-    `unit` overrides the one that the drawing states.
+    `layer` is the name of the layer to read, or a list of such. `unit` overrides the one that the
+    drawing states.
     """
-    if layer is not None:
-        layer = instance(str(layer) if type(layer) is int else layer, str, "layer", "text")
+    layers = _layer_names(layer)
     _check_before_parsing(document)
     try:
-        drawing = _parsed(document)
+        drawing = parsed(document)
         scale = _scale(document, drawing, length, unit)
         _check_when_placed(document, drawing)
-        walk = _Walk(document, drawing, layer)
+        walk = _Walk(document, drawing, layers)
         with np.errstate(all="ignore"):
             drawn = list(walk.through(drawing.modelspace(), _Placement(np.diag([scale] * 3 + [1]))))
     except ProblemError:
@@ -84,7 +85,18 @@ def read_dxf(document: Document, length: str, layer: Any = None, unit: Any = Non
     return drawn
 
 
+def _layer_names(layer: Any) -> set[str]:
+    """In small letters. CAD programs tell no case apart, and the usual layer is named 0."""
+    if layer is None:
+        return set()
+    names = layer if isinstance(layer, list | tuple) and layer else [layer]
+    words = [str(name) if type(name) is int else name for name in names]
+    return {instance(word, str, "layer", "text").strip().lower() for word in words}
+
+
 def _check_before_parsing(document: Document) -> None:
+    if not document.data.strip():
+        raise document.fault("is empty. Export the drawing again.")
     kind = format_of(document.data)
     if kind not in ("dxf", None):
         raise document.fault(f"is {IN_WORDS[kind]}, not a DXF drawing. Export the curves as DXF.")
@@ -94,6 +106,8 @@ def _check_before_parsing(document: Document) -> None:
         raise document.fault(f"is larger than the limit of {limit} MB for a drawing. {cure}")
     if next(islice(_ENTITY.finditer(document.data), MOST_ENTITIES, None), None):
         raise _too_many(document, MOST_ENTITIES, "curves and blocks")
+    if next(islice(_POINT.finditer(document.data), MOST_STATED_POINTS, None), None):
+        raise _too_many(document, MOST_STATED_POINTS, "points")
 
 
 def _check_when_placed(document: Document, drawing: Any) -> None:
@@ -120,22 +134,11 @@ def _too_many(document: Document, limit: int, what: str) -> ProblemError:
     return document.fault(f"has more than the limit of {limit:,} {what}. Simplify the drawing.")
 
 
-def _parsed(document: Document) -> Any:
-    """ezdxf's `recover` is not used, since it guesses at numbers that it cannot read."""
-    from ezdxf.document import Drawing
-    from ezdxf.lldxf.tagger import binary_tags_loader
-
-    if document.data.startswith(_BINARY):
-        return Drawing.load(binary_tags_loader(document.data))
-    lines = map(str.rstrip, document.text.strip().split("\n"))
-    return Drawing.read(io.StringIO("\n".join(lines) + "\n"))
-
-
 def _scale(document: Document, drawing: Any, length: str, unit: Any) -> float:
     if unit is not None:
         given = length_unit(instance(unit, str, "unit", "text"))
         return conversion(given.millimetres, unit, length, document)
-    is_binary = document.data.startswith(_BINARY)
+    is_binary = document.data.startswith(BINARY)
     is_stated = b"$INSUNITS" in document.data if is_binary else "$INSUNITS" in document.text
     code = drawing.header.get("$INSUNITS", 0) if is_stated else 0  # ezdxf would make up metres
     if code == 0:
@@ -152,8 +155,8 @@ class _Walk:
     ezdxf's `recursive_decompose` does not hand down a block's layer and line type.
     """
 
-    def __init__(self, document: Document, drawing: Any, layer: str | None) -> None:
-        self._document, self._drawing, self._layer = document, drawing, layer
+    def __init__(self, document: Document, drawing: Any, wanted: set[str]) -> None:
+        self._document, self._drawing, self._wanted = document, drawing, wanted
         self._points = 0
         self._layers: set[str] = set()
         self._unreadable: set[str] = set()
@@ -178,20 +181,21 @@ class _Walk:
     def report(self, found: bool) -> None:
         """Say what was left out, and refuse a drawing of which nothing is left."""
         explode = f"Explode its {', '.join(sorted(self._unreadable))} into lines and arcs."
+        absent = sorted(self._wanted - {name.lower() for name in self._layers})
+        if absent:
+            layers = ", ".join(map(shown, sorted(self._layers)[:30]))
+            words = f"has no curves on the layer {shown(absent[0])}. Choose from {layers}."
+            raise self._document.fault(words)
         if found:
             if self._unreadable:
                 warn(f"{printable(self._document.name)} is read only in part. {explode}")
             return
-        if self._layer is not None and not self._unreadable:
-            layers = shown(sorted(self._layers))
-            words = f"has no curves on the layer {shown(self._layer)}. Choose from {layers}."
-            raise self._document.fault(words)
         cure = explode if self._unreadable else "Draw them there, on a layer that is switched on."
         raise self._document.fault(f"shows no lines, arcs or splines in its model space. {cure}")
 
     def _block(self, insert: Any, layer: str, linetype: str, outer: _Placement) -> Iterator[Drawn]:
         layers = self._drawing.layers
-        if self._layer is None and layer in layers and layers.get(layer).is_frozen():
+        if not self._wanted and layer in layers and layers.get(layer).is_frozen():
             return
         name, block = insert.dxf.name, insert.block()
         if block is None or block.block.is_xref:
@@ -222,9 +226,9 @@ class _Walk:
 
         name = decode_dxf_unicode(layer)
         self._layers.add(name)
-        if self._layer is None:
-            return layer.lower() not in self._hidden
-        return name.lower() == self._layer.strip().lower()
+        if self._wanted:
+            return name.lower() in self._wanted
+        return layer.lower() not in self._hidden
 
     def _linetype(self, entity: Any, layer: str, placement: _Placement) -> str:
         own, layers = str(entity.dxf.linetype).lower(), self._drawing.layers

@@ -14,19 +14,18 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from .arrays import Floats, Ints, Mask, connected, norms
-from .checks import in_entry
-from .errors import ProblemError
-from .fitted_beams import fitted_beams, in_solid, with_centre_nodes
-from .fitted_nodes import SMALLEST_RADIUS, fitted_nodes
-from .fitted_room import Room
-from .limits import MOST_BEAMS, MOST_NAMED_POINTS, MOST_OUTLINE_CELLS, check_count
-from .planar_beam import PLANAR_BEAM
-from .regions import Region, Regions, union_of
-from .selection import Selection, kind_and_value
-from .text import point_text, rough_point_text
+from ..arrays import Floats, Ints, Mask, connected, norms
+from ..checks import in_entry
+from ..errors import ProblemError
+from ..limits import MOST_BEAMS, MOST_NAMED_POINTS, MOST_OUTLINE_CELLS, check_count
+from ..planar_beam import PLANAR_BEAM
+from ..regions import Region, Regions, union_of
+from ..selection import Selection, kind_and_value
+from ..text import point_text, rough_point_text
+from .beams import fitted_beams, in_solid, with_centre_nodes
+from .nodes import SMALLEST_RADIUS, fitted_nodes
+from .room import Room
 
-_COARSER = "Make cell_size larger, and check that it has the outline's unit."
 _NEAR_MISS = 0.01  # cells between two named points
 
 
@@ -73,14 +72,14 @@ def fitted_grid(
     lines = [union_of(regions.solids).boundary, union_of(regions.bases).boundary, *marks.lines]
     lines = [cells.of_shape(line) for line in lines if line is not None and not line.is_empty]
     edge_length = room.shape.length + sum((line & room.shape).length for line in lines)
-    check_count(4 * room.shape.area + edge_length, MOST_BEAMS, "grid", "beams", _COARSER)
+    check_count(4 * room.shape.area + edge_length, MOST_BEAMS, "grid", "beams", _cure(outline))
 
     named = _distinct(np.vstack([np.empty((0, 2)), *marks.points]), cells)
     fitted = fitted_nodes(room, extent, cells.of(named), lines)
     nodes, beams = fitted.nodes, fitted_beams(fitted, room, solid)
     if centre_nodes:
         nodes, beams = with_centre_nodes(nodes, beams)
-    check_count(len(beams), MOST_BEAMS, "grid", "beams", _COARSER)
+    check_count(len(beams), MOST_BEAMS, "grid", "beams", _cure(outline))
     _check_joined(named, beams)
     is_solid = in_solid(nodes[beams], solid)
 
@@ -97,14 +96,11 @@ def fitted_grid(
 
 
 def _check_extent(extent: Floats, outline: Region, cells: _Cells) -> None:
-    check_count(
-        math.prod(extent + 1), MOST_OUTLINE_CELLS, "grid", "cells around its outline", _COARSER
-    )
+    around = math.prod(extent + 1)
+    check_count(around, MOST_OUTLINE_CELLS, "grid", "cells around its outline", _cure(outline))
     if extent.max() < 1:
-        sides = " by ".join(f"{side:.4g}" for side in extent * cells.size)
         raise ProblemError(
-            f"grid: the outline measures only {sides}, which is less than one cell. "
-            "Make cell_size smaller, and check that it has the outline's unit.",
+            f"grid: the outline is less than one cell across. {_cure(outline, 'smaller')}",
             points=[cells.centre],
         )
     if np.abs(outline.bounds / cells.size).max() > 1e8:
@@ -113,6 +109,14 @@ def _check_extent(extent: Floats, outline: Region, cells: _Cells) -> None:
             "Move it nearer.",
             points=[cells.centre],
         )
+
+
+def _cure(outline: Region, change: str = "larger") -> str:
+    sides = " by ".join(f"{side:.4g}" for side in np.ptp(outline.bounds, axis=0))
+    return (
+        f"The outline measures {sides}. Make cell_size {change}, or give its file the right "
+        "unit or chord."
+    )
 
 
 def _marks(selections: Mapping[str, Sequence[Selection]], cells: _Cells, room: Room) -> _Marks:

@@ -7,10 +7,8 @@ from collections import Counter
 from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-from ..model.arrays import Floats, Ints, norms
+from ...model.arrays import Floats, Ints, connected, norms
 
 Curve = Floats  # (points, dimensions), from one end to the other
 
@@ -32,12 +30,6 @@ def ends_of(curves: list[Curve]) -> Floats:
     return np.array([point for curve in curves for point in (curve[0], curve[-1])])
 
 
-def groups(count: int, links: Ints) -> Ints:
-    """A number for each of `count` items, shared along `links` (n, 2), in order of appearance."""
-    graph = coo_array((np.ones(len(links)), (links[:, 0], links[:, 1])), shape=(count, count))
-    return np.asarray(connected_components(graph, directed=False)[1], np.intp)
-
-
 def near_pairs(points: Floats, reach: float) -> Ints:
     """(pairs, 2), nearest first. They link all points within reach, though not each with each."""
     from scipy.spatial import KDTree
@@ -55,7 +47,7 @@ def near_pairs(points: Floats, reach: float) -> Ints:
 
 def nodes_of(points: Floats, reach: float) -> Ints:
     """For each point the number of its node, which it shares with those within reach."""
-    return groups(len(points), near_pairs(points, reach))
+    return connected(len(points), near_pairs(points, reach))
 
 
 def node_positions(ends: Floats, nodes: Ints, straight: Ints) -> Floats:
@@ -74,7 +66,7 @@ def node_positions(ends: Floats, nodes: Ints, straight: Ints) -> Floats:
     chords = np.abs(ends[1::2] - ends[::2])[straight]
     is_long = norms(chords) > 20 * miss.max()
     for axis in range(ends.shape[1]):
-        alike = groups(len(positions), lines[is_long & (chords[:, axis] <= 2 * miss.max())])
+        alike = connected(len(positions), lines[is_long & (chords[:, axis] <= 2 * miss.max())])
         order = np.argsort(alike[nodes], kind="stable")
         bounds = np.searchsorted(alike[nodes][order], np.arange(alike.max() + 2))
         agreed = np.full(alike.max() + 1, np.nan)
@@ -151,7 +143,7 @@ def without_duplicates(curves: list[Curve], reach: float, shortest: float = 0) -
     backwards = np.hstack([ends[:, 1], middles, ends[:, 0]])
     pairs = near_pairs(np.vstack([forwards, backwards]), 2 * reach) % len(curves)
     is_long = np.array([not shortest or length_of(curve) > shortest for curve in curves])
-    alike = groups(len(curves), pairs[is_long[pairs].all(axis=1)])
+    alike = connected(len(curves), pairs[is_long[pairs].all(axis=1)])
     return [curves[number] for number in np.sort(np.unique(alike, return_index=True)[1])]
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model.errors import warn
+from ...model.errors import warn
 from . import headings
 from .table import Table
 

@@ -8,17 +8,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..model.arrays import Floats
-from ..model.checks import choice
-from ..model.errors import ProblemError, reworded, warn
-from ..model.limits import MOST_BEAMS
-from ..model.text import printable, shown
+from ...model.arrays import Floats
+from ...model.checks import choice
+from ...model.errors import ProblemError, reworded, warn
+from ...model.limits import FARTHEST, MOST_BEAMS
+from ...model.text import printable, shown
+from ..lengths import conversion, doubt_unit, millimetres_in
+from ..text import Document
 from . import headings
-from .decimals import check_numbers, check_spilt_commas
+from .decimals import check_numbers, check_spilt_commas, plain_number
 from .headings import Columns, is_label, is_remark
-from .lengths import conversion, millimetres_in
 from .records import NUMBER, REMARK_LINE, SEPARATORS, Record, as_number, cells, line_at, records
-from .text import Document
 
 TITLE_LINES = 50
 _TOTALS = ("total", "totals", "sum", "summe")
@@ -39,7 +39,9 @@ class Table:
         document.require_text("a table", "Give a CSV file.")
         self.document = document
         lines = records(document, most_rows + TITLE_LINES + 2)
-        body = lines[self._read_header(lines, columns) + 1 :]
+        header = self._read_header(lines, columns)
+        body = lines[header + 1 :]
+        self._notes = [line.text for line in lines[:header]]
         if len(body) > most_rows + 1:  # one may be a row of units
             raise self._too_long(most_rows)
         present = [name for name in columns.names if name in self]
@@ -48,9 +50,8 @@ class Table:
         if len(self) > most_rows:
             raise self._too_long(most_rows)
         check_spilt_commas(self._rows, self._names, self._numeric, self._separator, self.fault)
-        check_numbers(
-            zip(*map(self.words, self._numeric), strict=True), self._separator, self.fault
-        )
+        self._values = {name: list(map(plain_number, self.words(name))) for name in self._numeric}
+        check_numbers(zip(*self._values.values(), strict=True), self._separator, self.fault)
 
     def __contains__(self, name: str) -> bool:
         return name in self._names
@@ -74,7 +75,8 @@ class Table:
 
     def numbers(self, names: Sequence[str]) -> Floats:
         """(rows, names), as they are written."""
-        return np.array([list(map(as_number, self.words(name))) for name in names]).T
+        columns = [self._values.get(name) or self.words(name) for name in names]
+        return np.array([list(map(as_number, column)) for column in columns]).T
 
     def units(self, names: Sequence[str]) -> list[str]:
         """As the header states them. A column with none has that of the others."""
@@ -85,6 +87,9 @@ class Table:
     def lengths(self, names: Sequence[str], length: str, power: int = 1) -> Floats:
         """(rows, names), converted to the unit `length`, raised to `power`."""
         units = self.units(names)
+        if not any(units):
+            doubt_unit(self._notes, length, self.document)
+            self._notes = []  # once is enough
         is_mixed = len({millimetres_in(unit) or unit.lower() for unit in units}) > 1
         if is_mixed and not all(map(millimetres_in, [length, *units])):
             raise self.document.fault(
@@ -94,6 +99,16 @@ class Table:
         factors = {unit: self._factor(unit, length, power) for unit in set(units)}
         with np.errstate(over="ignore"):  # the problem refuses infinity
             return np.asarray(self.numbers(names) * [factors[unit] for unit in units])
+
+    def coordinates(self, names: Sequence[str], length: str) -> Floats:
+        """The `lengths` of those of `names` that the table has."""
+        names = [name for name in names if name in self]
+        points = self.lengths(names, length)
+        farthest = np.abs(points).max(axis=1)
+        if not farthest.max() < FARTHEST:
+            words = "holds infinity or a number beyond 1e30. Check its units."
+            raise self.fault(int(farthest.argmax()), words)
+        return points
 
     def fault(self, row: int, words: str) -> ProblemError:
         return self.document.fault(words, line_at(self.document, self._starts[row]))
@@ -158,6 +173,7 @@ class Table:
             row = cells(text, self._separator)
             if REMARK_LINE.match(text):
                 remarks.append((start, row))
+                self._notes.append(text)
             elif self._rows or not self._read_units(row):
                 self._rows.append(self._without_remark(row) if "#" in text else row)
                 self._starts.append(start)
@@ -194,8 +210,10 @@ class Table:
         """Cut off a # and what follows, if it stands after the values."""
         last = max(i for i, name in enumerate(self._names) if not is_remark(name))
         for column in range(last, len(row)):
-            if "#" in row[column] and (column > last or not is_label(self._names[last])):
-                return [*row[:column], row[column].partition("#")[0].strip()]
+            value, mark, remark = row[column].partition("#")
+            is_a_name = column == last and is_label(self._names[last])
+            if REMARK_LINE.match(mark + remark) and not is_a_name:
+                return [*row[:column], value.strip()]
         return row
 
 

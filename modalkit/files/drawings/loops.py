@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..model.arrays import Floats, Ints, norms
-from ..model.errors import ProblemError
-from ..model.text import point_text
+from ...model.arrays import Floats, Ints, norms
+from ...model.errors import ProblemError
+from ...model.text import point_text
 from . import network
 from .network import Curve
 
@@ -111,26 +111,25 @@ def _paired(curves: list[Curve], nodes: Ints, gap: float) -> Ints:
 
 def _check_closed(ends: Floats, nodes: Ints, gap: float) -> None:
     loose = ends[_loose_ends(nodes)]
-    cure = 'or name the layer of the outline, as in layer = "0".'
     if len(loose) > 1:
         distances = norms(loose[1:] - loose[0])
         start, end = (_point_text(point) for point in (loose[0], loose[1 + distances.argmin()]))
         raise ProblemError(
             f"the outline is open at {start}. The nearest other loose end is {distances.min():.3g} "
-            f"away at {end}, and only gaps up to {gap:.3g} are closed. Join it, remove the stray "
-            f"line, {cure}",
+            f"away at {end}, and only gaps up to {gap:.3g} are closed. Join it, or remove the "
+            "stray line.",
             points=loose[:100],
         )
     if len(loose):
         raise ProblemError(
-            f"the outline is open at {_point_text(loose[0])}. Remove the stray line, {cure}",
+            f"the outline is open at {_point_text(loose[0])}. Remove the stray line.",
             points=loose,
         )
     forks = np.flatnonzero(np.bincount(nodes)[nodes] > 2)
     if len(forks):
         raise ProblemError(
             f"the outline crosses itself or forks at {_point_text(ends[forks[0]])}. "
-            f"Let two curves meet there, {cure}",
+            "Let two curves meet there.",
             points=ends[forks[:1]],
         )
 

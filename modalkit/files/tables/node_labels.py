@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..model.checks import shaped
-from ..model.errors import ProblemError, warn
-from ..model.text import printable, shown
+from ...model.checks import shaped
+from ...model.errors import ProblemError, warn
+from ...model.text import printable, shown
 from .headings import ENDS
 from .table import Table
 

@@ -11,11 +11,11 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from .arrays import Floats, Ints, Mask, norms, pair_keys
+from ..arrays import Floats, Ints, Mask, norms, pair_keys
+from ..errors import ProblemError
 from .curves import TIE
-from .errors import ProblemError
-from .fitted_nodes import FittedNodes
-from .fitted_room import Room, grown
+from .nodes import FittedNodes
+from .room import Room, grown
 
 _LONGEST = 2.3 + TIE  # beam
 _FLAT = np.radians(115) + TIE  # a triangle's widest angle

@@ -2,44 +2,44 @@
 
 import re
 from collections import Counter
+from itertools import groupby
 
 import numpy as np
 
-from ..model.arrays import Floats, norms
-from ..model.errors import ProblemError
-from ..model.limits import MOST_POLYGON_POINTS
-from ..model.text import point_text, printable
+from ...model.arrays import Floats, norms
+from ...model.errors import ProblemError, warn
+from ...model.limits import MOST_POLYGON_POINTS
+from ...model.text import point_text, printable
+from ..text import Document
 from .headings import AXES, POINT_COLUMNS
 from .records import NUMBER, REMARK_LINE, Record, cells, line_at, records
 from .table import TITLE_LINES, NoHeaderError, Table
-from .text import Document
 
 _WORD = re.compile(r"[^\W\d]{2}|^\s*[^\W\d]")
 _NAME = re.compile(r"(?i)^(?!\s*[-+]?(nan|inf|n/a|#)\b)(\s*[^\W\d]|.*[^\W\d]{2})")
+_CAMBER_LINE = re.compile(r"(?im)^\W*camber line\W*\n\W*x\W")
 _NEXT_ELEMENT = 999.0  # MSES puts "999.0 999.0" between a wing and its flap
 
 
 def read_points(document: Document, length: str) -> list[Floats]:
     """The points (n, 2) of each loop, converted to `length` if a header states their unit."""
+    document = _without_camber_line(document)
     try:
         table = Table(document, POINT_COLUMNS, MOST_POLYGON_POINTS)
     except NoHeaderError:
         table = Table(_with_header(document), POINT_COLUMNS, MOST_POLYGON_POINTS)
-    points = table.lengths([axis for axis in AXES if axis in table], length)
-    if not np.abs(points).max() < 1e30:
-        row = int(np.abs(points).max(axis=1).argmax())
-        raise table.fault(row, "holds a number beyond 1e30. Check its units.")
+    points = table.coordinates(AXES, length)
+    _doubt_order(table)
     if "z" in table and np.ptp(points[:, 2]) > 1e-5 * np.ptp(points[:, :2], axis=0).max():
         row = int(np.abs(points[:, 2] - points[0, 2]).argmax())
         raise table.fault(row, "has another z than the first. Give points in one plane, as x, y.")
     points = _in_selig_order(points[:, :2], table)
-    breaks = np.flatnonzero((points == _NEXT_ELEMENT).all(axis=1) & (document.suffix == ".dat"))
-    loops = [
-        points[start + 1 : stop] for start, stop in zip([-1, *breaks], [*breaks, None], strict=True)
-    ]
+    loops = _loops(points, document)
+    if not loops:
+        raise document.fault("holds no list of points. Give at least three rows of x and y.")
     if len(loops) == 1 and is_airfoil(points, document):
         _check_both_surfaces(points, document)
-    return [_without_repeats(loop) for loop in loops if len(loop)]
+    return [_without_repeats(loop) for loop in loops]
 
 
 def is_airfoil(points: Floats, document: Document) -> bool:
@@ -48,6 +48,40 @@ def is_airfoil(points: Floats, document: Document) -> bool:
     chord = 100 if right > 50 else 1
     spans_a_chord = abs(left) < 0.02 * chord and abs(right - chord) < 0.02 * chord
     return bool(spans_a_chord and document.suffix == ".dat" and len(points) > 4)
+
+
+def _without_camber_line(document: Document) -> Document:
+    """Airfoil Tools lists the camber line and the chord as further tables, below the surface."""
+    camber_line = _CAMBER_LINE.search(document.text[:1_000_000])
+    if not camber_line or not camber_line.start():
+        return document
+    return Document(document.name, document.text[: camber_line.start()].encode())
+
+
+def _doubt_order(table: Table) -> None:
+    """Numbers that run around the outline rise, or fall, at every step but one."""
+    for name, words in table.labels().items():
+        if all(word.isdecimal() and len(word) < 10 for word in words):
+            numbers = np.array(list(map(int, words)))
+            steps = np.roll(numbers, -1) - numbers
+            if min((steps > 0).sum(), (steps < 0).sum()) > 1:
+                warn(
+                    f"{printable(table.document.name)}: the points are joined in the order of "
+                    f"their rows, and not by the column {name or '1'}. Sort them if that is meant."
+                )
+
+
+def _loops(points: Floats, document: Document) -> list[Floats]:
+    """A loop ends where it comes back to its first point, or at the mark between two elements."""
+    loops: list[list[list[float]]] = [[]]
+    for point, _ in groupby(points.tolist()):  # a point that is repeated at once counts once
+        is_mark = document.suffix == ".dat" and point == [_NEXT_ELEMENT] * 2
+        is_back = len(loops[-1]) > 2 and point == loops[-1][0]
+        if is_mark or is_back:
+            loops.append([])
+        else:
+            loops[-1].append(point)
+    return [np.array(loop) for loop in loops if loop]
 
 
 def _with_header(document: Document) -> Document:
@@ -72,8 +106,10 @@ def _with_header(document: Document) -> Document:
         lines = _without_name(lines)
     first = next(line for line in lines if _is_row(line, separator, count))
     last = next(line for line in reversed(lines) if _is_row(line, separator, count))
-    header, rows = separator.join(AXES[:count]), document.text[first.start : last.start] + last.text
-    return Document(document.name, f"{header}\n{rows}".encode(), line_at(document, first.start) - 2)
+    rows = document.text[first.start : last.start] + last.text
+    title = "# " + " ".join(document.text[: first.start].split())  # it may name a unit
+    text = f"{separator.join(AXES[:count])}\n{title}\n{rows}"
+    return Document(document.name, text.encode(), line_at(document, first.start) - 3)
 
 
 def _cells(line: Record, separator: str) -> list[str]:

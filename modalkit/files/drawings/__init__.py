@@ -1,0 +1,1 @@
+"""DXF drawings: their curves, and the loops or the frame that those make."""

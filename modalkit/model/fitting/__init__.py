@@ -1,0 +1,1 @@
+"""Grids that are fitted to an outline and to the regions in it. Begin with `grid`."""
