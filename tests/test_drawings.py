@@ -375,6 +375,28 @@ def test_blocks_without_end(kind):
         only(document)
 
 
+@pytest.mark.parametrize(
+    ("tags", "count", "words"),
+    [
+        ("0 LINE", 25_001, "25,000 curves"),
+        ("0 VERTEX", 25_001, "25,000 curves"),
+        ("0 TEXT", 60_001, "60,000 objects"),
+        ("10 1 20 1", 60_001, "60,000 points"),
+        ("40 1", 750_001, "1,500,000 lines"),
+    ],
+)
+def test_a_drawing_past_a_limit_is_not_parsed(monkeypatch, tags, count, words):
+    monkeypatch.delattr("modalkit.files.drawings.dxf.parsed")
+    with pytest.raises(mk.ProblemError, match=f"limit of {words}"):
+        read_regions("d.dxf", entities(*[tags] * count))
+
+
+def test_small_holes_side_by_side_are_no_duplicates():
+    holes = [f"0 CIRCLE 10 {x} 20 0 40 0.4" for x in (0, 1, 1.0001)]
+    (shape,) = read_regions("d.dxf", entities("0 CIRCLE 10 0 20 0 40 1000", *holes))
+    assert len(shape.holes) == 2
+
+
 def test_a_problem_from_a_drawing_stands_alone():
     document, space = drawing(units=5)
     space.add_lwpolyline(np.array(CORNERS) / 10, close=True)

@@ -35,7 +35,26 @@ def long_formula():
     Path("p.toml").write_text(PORTAL.replace("ux = 1", f"ux = '{'x+' * 10**5}1'"))
 
 
-PAST = [long_beam_list, long_beam_table, large_file, large_grid, long_formula]
+def many_polygons():
+    Path("p.toml").write_text(
+        PORTAL + ("[[void]]\npolygon = [" + "[1e0, 1], " * 19_000 + "]\n") * 70
+    )
+
+
+def many_supports():
+    Path("p.toml").write_text(PORTAL + "[[support]]\nedge = 'left'\n" * 10_000)
+
+
+def many_voids():
+    Path("p.toml").write_text(PORTAL + "[[void]]\nbox = [[1, 1], [2, 2]]\n" * 1001)
+
+
+def many_inline_nodes():
+    Path("p.toml").write_text(PORTAL.replace("nodes = [", "nodes = [" + "[0, 1], " * 500_000))
+
+
+PAST = [many_polygons, many_supports, many_voids, many_inline_nodes]
+PAST += [long_beam_list, long_beam_table, large_file, large_grid, long_formula]
 
 
 @pytest.mark.parametrize("write", PAST)

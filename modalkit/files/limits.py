@@ -1,11 +1,12 @@
 """The limits of a TOML or JSON text, checked before a parser spends time and memory on it."""
 
 import re
+from itertools import islice
 
 import numpy as np
 
 from ..model.errors import ProblemError
-from ..model.limits import MOST_BEAMS, MOST_POLYGON_POINTS
+from ..model.limits import MOST_BEAMS, MOST_POLYGON_POINTS, MOST_REGION_POINTS
 
 LARGEST_FILE = 50_000_000  # bytes
 DEEPEST = 20  # lists and tables within each other, and the parts of a dotted key
@@ -22,6 +23,7 @@ _STRING_OR_COMMENT = re.compile(
     rb"|'(?:''(?:[^']++|'(?!''))*+'{0,5}|[^'\n]*+'?)"
     rb"|#.*"
 )
+_POLYGON = re.compile(r"polygon *=[^a-df-zA-DF-Z]*+")
 _DIGITS_AS_ZEROS = bytes.maketrans(b"123456789abcdefABCDEF_", b"0" * 22)
 _ONE_KIND_OF_MARK = bytes.maketrans(b"{}:", b"[]=")
 
@@ -39,6 +41,13 @@ def check_limits(text: str) -> None:
     dots = _only(bare, b"[],=.\n")
     _refuse_run(dots, b"." * DEEPEST, DEEPEST, "parts in a dotted key")
     _check_lists(bare, marks)
+
+
+def check_polygons(text: str) -> None:
+    """TOML is slow to parse, so the points of all polygons are counted by their brackets."""
+    polygons = islice(_POLYGON.finditer(text), MOST_KEYS)
+    points = sum(text.count("]", *polygon.span()) - 1 for polygon in polygons)
+    _check_count(points, MOST_REGION_POINTS, "points in its polygons")
 
 
 def _without_strings(data: bytes) -> bytes:

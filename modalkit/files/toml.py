@@ -8,7 +8,7 @@ import tomli  # Python's own tomllib gives the line of a fault only within its m
 
 from ..model.errors import ProblemError
 from ..model.text import printable, squeezed
-from .limits import check_limits
+from .limits import check_limits, check_polygons
 
 # What a word processor or a hasty hand makes of TOML. Comments and strings keep their text.
 _TYPED = re.compile(
@@ -44,6 +44,7 @@ def parse(text: str, is_guessed: bool = False) -> dict[str, Any]:
     `is_guessed` says that the text was not Unicode.
     """
     check_limits(text)
+    check_polygons(text)
     try:
         return tomli.loads(text)
     except tomli.TOMLDecodeError:

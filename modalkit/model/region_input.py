@@ -51,6 +51,8 @@ def checked_regions(
         )
     voids += in_outline + in_solids + in_bases
     check_count(len(voids), MOST_REGIONS, "The problem", "voids and holes")
+    points = sum(_points_in(region, "") for region in outlines + voids + solids + bases)
+    check_count(points, MOST_REGION_POINTS, "The problem", "points in its regions", _THIN)
     return Regions(_one_outline(outlines), tuple(voids), tuple(solids), tuple(bases))
 
 

@@ -23,12 +23,17 @@ from .network import Curve
 from .parsing import BINARY, parsed
 
 LARGEST_DRAWING = 10_000_000  # bytes
+MOST_LINES = 1_500_000  # of text
+MOST_OBJECTS = 60_000  # in the file, with text, hatches and dimensions; and as many points
 MOST_ENTITIES = 25_000  # curves, sides of polylines, spans of splines, and placed blocks
-MOST_STATED_POINTS = 60_000  # in the file, with those of text, hatches and dimensions
 MOST_POINTS = 500_000  # along all curves
 
-_ENTITY = re.compile(rb"[\n\0](?:%b|INSERT)[\r\n\0]" % "|".join(CURVES).encode())
-_POINT = re.compile(rb"\n *10\r?\n[^\n]*\n *20\r?\n")
+_KINDS = "|".join([*CURVES, "VERTEX", "INSERT"]).encode()
+_COUNTED = [  # before parsing, in text and in binary files
+    (re.compile(rb"[\n\0](?:%b) *(?=[\r\n\0])" % _KINDS), MOST_ENTITIES, "curves and blocks"),
+    (re.compile(rb"\n *0 *\r?\n[A-Z]|\0[A-Z]{3,20}(?=\0)"), MOST_OBJECTS, "objects"),
+    (re.compile(rb"\n *10 *\r?\n[^\n]*\n *20 *\r?(?=\n)"), MOST_OBJECTS, "points"),
+]
 _UNREADABLE = ("REGION", "3DSOLID", "BODY", "SURFACE", "MLINE", "HELIX", "ACAD_PROXY_ENTITY")
 _MILLIMETRES = {  # in the units of $INSUNITS; ezdxf's table lacks the small and the US ones
     1: ("in", 25.4), 2: ("ft", 304.8), 4: ("mm", 1.0), 5: ("cm", 10.0), 6: ("m", 1e3),
@@ -75,7 +80,7 @@ def read_dxf(document: Document, length: str, layer: Any = None, unit: Any = Non
         walk = _Walk(document, drawing, layers)
         with np.errstate(all="ignore"):
             drawn = list(walk.through(drawing.modelspace(), _Placement(np.diag([scale] * 3 + [1]))))
-    except ProblemError:
+    except (ProblemError, MemoryError):
         raise
     except Exception as error:  # a damaged file can make ezdxf raise nearly anything
         cause = printable(str(error)[:200]).strip() or type(error).__name__
@@ -104,10 +109,11 @@ def _check_before_parsing(document: Document) -> None:
     if len(document.data) > LARGEST_DRAWING:
         limit = LARGEST_DRAWING // 10**6
         raise document.fault(f"is larger than the limit of {limit} MB for a drawing. {cure}")
-    if next(islice(_ENTITY.finditer(document.data), MOST_ENTITIES, None), None):
-        raise _too_many(document, MOST_ENTITIES, "curves and blocks")
-    if next(islice(_POINT.finditer(document.data), MOST_STATED_POINTS, None), None):
-        raise _too_many(document, MOST_STATED_POINTS, "points")
+    if document.data.count(b"\n") > MOST_LINES:
+        raise _too_many(document, MOST_LINES, "lines of text")
+    for pattern, limit, what in _COUNTED:
+        if next(islice(pattern.finditer(document.data), limit, None), None):
+            raise _too_many(document, limit, what)
 
 
 def _check_when_placed(document: Document, drawing: Any) -> None:

@@ -51,7 +51,8 @@ def _distinct(loops: list[Floats], gap: float) -> list[Floats]:
     kept: dict[int, list[Floats]] = {}
     for loop, box in zip(loops, network.nodes_of(boxes, 2 * gap), strict=True):
         line, others = shapely.linestrings(loop), kept.setdefault(box, [])
-        if not any(shapely.linestrings(other).buffer(gap).covers(line) for other in others[:10]):
+        reach = min(gap, line.length / 100)  # small holes may stand closer than the gap
+        if not any(shapely.linestrings(other).buffer(reach).covers(line) for other in others[:10]):
             others.append(loop)
     return [loop for others in kept.values() for loop in others]
 
