@@ -156,7 +156,7 @@ def test_tables_of_other_programs(file):
         ),
         (None, "x1 [cm],y1,x2,y2\n0,0,0,3\n0,3,4,3\n4,0,4,3"),
         (
-            "Node Number\tX Location (m)\tY Location (m)\n0\t0\t0\n1\t0\t3e-2\n2\t.04\t.03\n3\t.04\t0",
+            "Node Number\tX Location (m)\tY Location\n0\t0\t0\n1\t0\t3e-2\n2\t.04\t.03\n3\t.04\t0",
             None,
         ),
         (

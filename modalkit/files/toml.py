@@ -43,8 +43,8 @@ def parse(text: str, is_guessed: bool = False) -> dict[str, Any]:
 
     `is_guessed` says that the text was not Unicode.
     """
-    check_limits(text)
     check_polygons(text)
+    check_limits(text)
     try:
         return tomli.loads(text)
     except tomli.TOMLDecodeError:

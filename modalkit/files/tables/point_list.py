@@ -12,12 +12,13 @@ from ...model.limits import MOST_POLYGON_POINTS
 from ...model.text import point_text, printable
 from ..text import Document
 from .headings import AXES, POINT_COLUMNS
-from .records import NUMBER, REMARK_LINE, Record, cells, line_at, records
+from .records import NUMBER, REMARK_LINE, Record, cells, check_rows, line_at, records
 from .table import TITLE_LINES, NoHeaderError, Table
 
 _WORD = re.compile(r"[^\W\d]{2}|^\s*[^\W\d]")
 _NAME = re.compile(r"(?i)^(?!\s*[-+]?(nan|inf|n/a|#)\b)(\s*[^\W\d]|.*[^\W\d]{2})")
 _CAMBER_LINE = re.compile(r"(?im)^\W*camber line\W*\n\W*x\W")
+_NO_CELLS = str.maketrans('xX"', "   ")  # so that a title cannot pass for the header
 _NEXT_ELEMENT = 999.0  # MSES puts "999.0 999.0" between a wing and its flap
 
 
@@ -89,8 +90,8 @@ def _with_header(document: Document) -> Document:
 
     A mistyped point at either end stays in, to be refused.
     """
-    lines = records(document, MOST_POLYGON_POINTS + TITLE_LINES + 2)
-    lines = [line for line in lines if not REMARK_LINE.match(line.text)]
+    check_rows(document, 0, MOST_POLYGON_POINTS, spare=TITLE_LINES)
+    lines = [line for line in records(document) if not REMARK_LINE.match(line.text)]
     layouts = Counter(
         (separator, len(found))
         for separator in ";\t |,"
@@ -107,8 +108,8 @@ def _with_header(document: Document) -> Document:
     first = next(line for line in lines if _is_row(line, separator, count))
     last = next(line for line in reversed(lines) if _is_row(line, separator, count))
     rows = document.text[first.start : last.start] + last.text
-    title = "# " + " ".join(document.text[: first.start].split())  # it may name a unit
-    text = f"{separator.join(AXES[:count])}\n{title}\n{rows}"
+    title = " ".join(document.text[: first.start].split())  # it may name a unit
+    text = f"{title[:500].translate(_NO_CELLS)}\n{separator.join(AXES[:count])}\n{rows}"
     return Document(document.name, text.encode(), line_at(document, first.start) - 3)
 
 

@@ -2,8 +2,10 @@
 
 import csv
 import re
-from itertools import islice
+from collections.abc import Iterator
 from typing import NamedTuple
+
+import numpy as np
 
 from ..text import Document
 
@@ -13,7 +15,7 @@ DASHES = str.maketrans(dict.fromkeys("−–‐‑‒", "-"))
 REMARK_LINE = re.compile(r'\s*"?(#(?!N/A|NV|[A-Z/0]+[!?]|#+[,;\t])|%|//|!)')  # not Excel's #REF!
 LONGEST_LINE = 10_000
 
-_LINE = re.compile(r"^[^\w\n]*+\w.*", re.MULTILINE)  # one that is more than separators
+_WORD_TO_END = re.compile(r"\w.*")
 _OPEN_CELL = re.compile(r'(?:^|[,;\t| ])"(?:[^"]|"")*+\Z')
 _REST_OF_CELL = re.compile(r'((?:[^"]|"")*+)"(?=[,;\t| \n]|\Z).*')
 _TWO_NUMBERS = re.compile(r"\d[,;\t|] *-?\.?\d")
@@ -24,18 +26,26 @@ class Record(NamedTuple):
     text: str
 
 
-def records(document: Document, most: int) -> list[Record]:
-    """The first `most` lines that are not empty. A cell in quotes may run over several."""
-    text, found, end = document.text, [], 0
-    for line in islice(_LINE.finditer(text), 2 * most):
-        if line.start() >= end:
-            end = _end_of_record(document, line) if '"' in line[0] else line.end()
-            found.append(Record(line.start(), text[line.start() : end]))
-        if len(found) == most:
-            return found
-    if end and len(found) < most and _LINE.search(text, end):
-        raise document.fault(f"has more than the limit of {2 * most:,} lines. Shorten it.")
-    return found
+def records(document: Document, position: int = 0) -> Iterator[Record]:
+    """The lines from `position` on that are more than separators.
+
+    A cell in quotes may run over several.
+    """
+    text = document.text
+    while word := _WORD_TO_END.search(text, position):
+        start, end = text.rfind("\n", 0, word.start()) + 1, word.end()
+        position = _end_of_record(document, start, end) if '"' in text[start:end] else end
+        yield Record(start, text[start:position])
+
+
+def check_rows(document: Document, position: int, most: int, spare: int = 0) -> None:
+    """Count the lines after `position` that are more than separators, without reading them."""
+    if document.text.count("\n", position) <= most:
+        return
+    bare = document.text[position:].encode().translate(None, SEPARATORS.encode() + b'"')
+    is_break = np.frombuffer(bare, np.uint8) == ord("\n")
+    if np.count_nonzero(is_break[:-1] > is_break[1:]) > most + spare:
+        raise document.fault(f"has more than the limit of {most:,} rows. Use fewer.")
 
 
 def line_at(document: Document, position: int) -> int:
@@ -63,8 +73,9 @@ def as_number(cell: str) -> float:
     return float(cell.replace(",", ".").replace("D", "e").replace("d", "e"))
 
 
-def _end_of_record(document: Document, line: re.Match[str]) -> int:
-    text, start, end = document.text, line.start(), line.end()
+def _end_of_record(document: Document, start: int, end: int) -> int:
+    """For the line from `start` to `end`, which may leave a quote open."""
+    text = document.text
     while end - start < LONGEST_LINE and text.count('"', start, end) % 2:
         opening = _OPEN_CELL.search(text[start:end])
         rest = opening and _REST_OF_CELL.match(text, end, start + LONGEST_LINE)

@@ -4,7 +4,8 @@ pandas would guess the decimal mark and the header, and could not say which line
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -18,7 +19,17 @@ from ..text import Document
 from . import headings
 from .decimals import check_numbers, check_spilt_commas, plain_number
 from .headings import Columns, is_label, is_remark
-from .records import NUMBER, REMARK_LINE, SEPARATORS, Record, as_number, cells, line_at, records
+from .records import (
+    NUMBER,
+    REMARK_LINE,
+    SEPARATORS,
+    Record,
+    as_number,
+    cells,
+    check_rows,
+    line_at,
+    records,
+)
 
 TITLE_LINES = 50
 _TOTALS = ("total", "totals", "sum", "summe")
@@ -38,17 +49,14 @@ class Table:
     def __init__(self, document: Document, columns: Columns, most_rows: int = MOST_BEAMS) -> None:
         document.require_text("a table", "Give a CSV file.")
         self.document = document
-        lines = records(document, most_rows + TITLE_LINES + 2)
+        lines = list(islice(records(document), TITLE_LINES))
         header = self._read_header(lines, columns)
-        body = lines[header + 1 :]
         self._notes = [line.text for line in lines[:header]]
-        if len(body) > most_rows + 1:  # one may be a row of units
-            raise self._too_long(most_rows)
+        below_header = lines[header].start + len(lines[header].text)
+        check_rows(document, below_header, most_rows)
         present = [name for name in columns.names if name in self]
         self._numeric = [name for name in present if name not in headings.ENDS]
-        self._read_rows(body)
-        if len(self) > most_rows:
-            raise self._too_long(most_rows)
+        self._read_rows(records(document, below_header))
         check_spilt_commas(self._rows, self._names, self._numeric, self._separator, self.fault)
         self._values = {name: list(map(plain_number, self.words(name))) for name in self._numeric}
         check_numbers(zip(*self._values.values(), strict=True), self._separator, self.fault)
@@ -113,9 +121,6 @@ class Table:
     def fault(self, row: int, words: str) -> ProblemError:
         return self.document.fault(words, line_at(self.document, self._starts[row]))
 
-    def _too_long(self, most_rows: int) -> ProblemError:
-        return self.document.fault(f"has more than the limit of {most_rows:,} rows. Use fewer.")
-
     def _column(self, column: int) -> list[str]:
         return [row[column] if column < len(row) else "" for row in self._rows]
 
@@ -135,7 +140,7 @@ class Table:
 
     def _read_header(self, lines: list[Record], columns: Columns) -> int:
         """Find the separator, the names and their units. Return the header's place in `lines`."""
-        for index, line in enumerate(lines[:TITLE_LINES]):
+        for index, line in enumerate(lines):
             for separator in SEPARATORS:
                 found = _header_cells(line.text, separator)
                 names, units = headings.names_and_units(found, columns)
@@ -165,7 +170,7 @@ class Table:
                 words = f"{printable(self.document.name)}, {error} Or else remove that column."
                 raise reworded(place, words) from None
 
-    def _read_rows(self, body: list[Record]) -> None:
+    def _read_rows(self, body: Iterable[Record]) -> None:
         self._rows: list[list[str]] = []
         self._starts: list[int] = []
         remarks = []
