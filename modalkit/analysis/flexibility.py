@@ -16,6 +16,8 @@ from ..model.arrays import Floats, Ints
 from .condensation import Condensation
 from .fronts import Fronts
 
+_SCATTER = 100  # multiplications, which take as long as adding to one scattered entry
+
 
 class _Loads(NamedTuple):
     """`forces` (dofs, cases) on some DoFs, which are counted in the order of elimination."""
@@ -26,11 +28,8 @@ class _Loads(NamedTuple):
 
 
 def flexibility(condensation: Condensation, rows: sparse.csr_array) -> tuple[Floats, Floats]:
-    """H (rows, rows), and G (rows, q), the active columns of B K⁻¹."""
+    """H (rows, rows), and G (rows, q), the active columns of B K⁻¹. They are not refined."""
     order, factor, q = condensation._order, condensation._factor, len(condensation.matrix)
-    if condensation._is_fine:  # only whole solutions can be refined
-        fields = condensation.solve(rows.T.toarray())
-        return rows @ fields, fields[order[-q:]].T
     loads = sparse.csr_array(rows.T)[order]
     if isinstance(factor, Fronts):
         passive, condensed = _front_by_front(factor, loads, q)
@@ -48,6 +47,7 @@ def _front_by_front(fronts: Fronts, loads: sparse.csr_array, q: int) -> tuple[Fl
     stops = np.array([front.own.stop for front, _, _ in fronts._factors])
     loaded = np.repeat(np.arange(dofs), np.diff(loads.indptr))
     products = np.zeros((count, count))
+    dense = [np.empty((0, count))]  # rows of Y that most cases reach
     waiting: dict[int, list[_Loads]] = defaultdict(list)
 
     for number, (front, lower, coupling) in enumerate(fronts._factors):
@@ -58,15 +58,18 @@ def _front_by_front(fronts: Fronts, loads: sparse.csr_array, q: int) -> tuple[Fl
         cases = np.unique(np.concatenate([loads.indices[own], *(h.cases for h in handed_on)]))
         members = np.concatenate([np.arange(front.own.start, front.own.stop), front.border])
         forces = np.zeros((len(members), len(cases)))
-        forces[loaded[own] - front.own.start, cases.searchsorted(loads.indices[own])] = loads.data[
-            own
-        ]
+        places = loaded[own] - front.own.start, cases.searchsorted(loads.indices[own])
+        forces[places] = loads.data[own]
         for earlier in handed_on:
             at = np.ix_(members.searchsorted(earlier.dofs), cases.searchsorted(earlier.cases))
             forces[at] += earlier.forces
 
         y = dtrsm(1.0, lower, forces[: len(lower)].T, side=1, lower=1, trans_a=1).T
-        products[np.ix_(cases, cases)] += y.T @ y
+        if len(y) * count**2 < 2 * _SCATTER * len(cases) ** 2:
+            dense.append(np.zeros((len(y), count)))
+            dense[-1][:, cases] = y
+        else:
+            products[np.ix_(cases, cases)] += y.T @ y
         if len(front.border):
             taker = int(stops.searchsorted(front.border[0], "right"))
             waiting[taker].append(_Loads(front.border, cases, forces[len(lower) :] - coupling @ y))
@@ -74,4 +77,5 @@ def _front_by_front(fronts: Fronts, loads: sparse.csr_array, q: int) -> tuple[Fl
     condensed = loads[-q:].toarray()
     for earlier in waiting[len(stops)]:
         condensed[np.ix_(earlier.dofs - (dofs - q), earlier.cases)] += earlier.forces
-    return products, condensed
+    y = np.concatenate(dense)
+    return products + y.T @ y, condensed

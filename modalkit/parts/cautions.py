@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ..analysis.design import Design
 from ..analysis.large_motion import LargeMotion
@@ -30,10 +31,13 @@ def share_kept(source: Design, fused: Design) -> float:
 def loss_in_finishing(source: Design, fused: Design) -> list[str]:
     """What is left of the design, and what stands in the way of more."""
     share, m = share_kept(source, fused), source.problem.pseudo_mobility
-    was_searched = (present(source.x) & (source.x < 1)).any()
-    if not was_searched or (share >= _KEPT and fused.sound):
+    if not _was_searched(source) or (share >= _KEPT and fused.sound):
         return []
     return [f"It keeps {share:.0%} of the design's λ{m + 1}. {_obstacle(source, share)}"]
+
+
+def _was_searched(source: Design) -> bool:
+    return bool((present(source.x) & (source.x < 1)).any())
 
 
 def _obstacle(source: Design, share: float) -> str:
@@ -87,16 +91,22 @@ def stubby_beams(design: Design) -> list[str]:
     ]
 
 
-def welded_crossings(design: Design, fused: Design) -> list[str]:
-    """Leaves that cross freely in the problem, as those of a cross-spring pivot do."""
-    structure = fused.problem.structure
-    own_nodes = np.unique(design.problem.structure.beams[present(design.x)])
+def welded_crossings(source: Design, design: Design, fused: Design) -> list[str]:
+    """Leaves that cross freely in the problem, as those of a cross-spring pivot do.
+
+    A search has reckoned with the joints, so they matter only if they leave its part too stiff.
+    """
+    ceiling = fused.checks.get("stiffness_ceiling")
+    if _was_searched(source) and (ceiling is None or ceiling.holds):
+        return []
+    structure, whole = fused.problem.structure, design.problem.structure
+    is_crossing = KDTree(whole.nodes).query(structure.nodes)[0] > whole.tolerance
     stiffer = (fused.primary_stiffness / design.primary_stiffness).max()
-    if len(structure.nodes) == len(own_nodes) or stiffer < _WELDED:
+    if not is_crossing.any() or stiffer < _WELDED:
         return []
     energy = (fused.condensation.strains(fused.kinematic_modes) ** 2).sum(axis=(0, 1))
-    around = np.bincount(structure.beams.ravel(), np.repeat(energy, 2))[len(own_nodes) :]
-    at = rough_point_text(structure.nodes[len(own_nodes) + np.argmax(around)])
+    around = np.bincount(structure.beams.ravel(), np.repeat(energy, 2))
+    at = rough_point_text(structure.nodes[np.argmax(around * is_crossing)])
     return [
         f"The beams that cross at {at} are welded in the part, which makes it {stiffer:.2g} times "
         "as stiff in a desired mode. Its figures include that. To keep leaves apart, make them "

@@ -1,10 +1,10 @@
 """From grey x to 0 and 1, by searching and not by rounding.
 
-Each round picks the beams that matter most, with some chance, and searches among them. In the
-first rounds it also settles a share of the grey beams. At the end, idle beams are removed.
+An `Attempt` goes on for as long as it gains. If its part is not good, another begins from the
+design with some noise, and with less of any symmetry that nobody asked for. At the end, idle beams
+are removed.
 """
 
-from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -16,21 +16,22 @@ from ..analysis.threads import one_thread
 from ..model.arrays import Floats, Ints, Mask, frozen
 from ..model.checks import instance, whole
 from ..model.errors import ProblemError
+from ..model.problem import Problem
 from ..synthesis.progress import progress_bar
-from ..synthesis.symmetry import beam_orbits
+from ..synthesis.symmetry import beam_orbits, find_symmetries, orbits_of
+from .attempt import Attempt, Found, Task
 from .fusing import cut_at_crossings, problem_of
-from .local_search import LocalSearch, is_grey
-from .merit import Merit
+from .local_search import is_grey
+from .merit import Demands
 from .part import Part, check_sizes
-from .pruning import pruned, without_idle
-from .trials import Model, Trials
-from .working_set import working_set
+from .pruning import pruned
 
-_NEARLY_WHOLE, _NEARLY_GONE = 0.9, 1e-5  # values of x that are rounded at once
-_SETTLING = 0.3  # the share of the rounds that has grey beams
-_SURVEYS = 80  # of all moves, in a round
+_ROUNDS = 150
+_GOOD = 0.86  # of the design's λ_{m+1}
+_PATIENCE = (10, 16)  # rounds without a gain, with a good part and without one
+_MOST_ATTEMPTS = 4  # unless a number of rounds is given
+_NOISE = 0.1  # the most that a new attempt adds to half of the design's x
 _MOST_PIECES = 3  # of the average beam, for which trials with fused crossings are still cheap
-_SOUND_BONUS = 0.3  # a sound part ranks as one with this much more log λ_{m+1}
 _KEPT_SETTINGS = ("mu", "volume_fraction", "balance", "min_similarity", "symmetry")
 
 
@@ -57,8 +58,8 @@ def make_part(
     fuse : bool
         Search with a joint at each crossing, as a real part has.
     rounds : int, optional
-        More give a better part. By default there are 20, and twice the root of the number of grey
-        beams. A design that has only 0 and 1 gets none.
+        More give a better part. By default there are up to 150, and the search ends once it gains
+        no more. A design that has only 0 and 1 gets none.
     seed : int
         For the search's random choices.
     fillet : float, optional
@@ -97,11 +98,7 @@ def make_part(
 
 
 class Finisher:
-    """`make_part`, one round at a time. Beams that are `banned` (beams,) are never brought back.
-
-    It keeps one x for each group of beams that the design's symmetry ties together. During the
-    search a ghost, a tiny x, stands in for 0, so that a new beam may reach a bare node.
-    """
+    """`make_part`, one round at a time. Beams that are `banned` (beams,) are never brought back."""
 
     def __init__(
         self, design: Design, fuse: bool, rounds: int | None, seed: int, banned: Mask | None = None
@@ -109,67 +106,52 @@ class Finisher:
         self._source = instance(design, Design, "design", "a Design")
         self._fuse = instance(fuse, bool, "fuse", "True or False")
         self._random = np.random.default_rng(whole(seed, "seed", 0))
-        problem, checks = design.problem, design.checks
         self._settings = {k: v for k, v in design.settings.items() if k in _KEPT_SETTINGS}
-        self._groups = self._symmetric_groups()
-        self._sizes = np.bincount(self._groups).astype(float)
+        self._banned = np.zeros(len(design.x), bool) if banned is None else banned
 
-        mu = design.mu
-        if mu is None:
-            mu = np.full(problem.pseudo_mobility, design.primary_stiffness[-1])
-        self._merit = Merit(
-            problem.desired_modes, mu, checks["balance"].limit, checks["similarity"].limit
-        )
-        share = checks["volume"].limit if "volume" in checks else 1
-        self._volume = np.floor(share * len(design.x) + 1e-6) + 0.01  # ghosts count a little
-        self._ghost = _ghost(design, mu)
-
-        x = np.bincount(self._groups, design.x) / self._sizes
-        solid = np.bincount(self._groups, problem.solid_beams) > 0
-        gone = np.bincount(self._groups, np.zeros(len(design.x)) if banned is None else banned) > 0
-        self._free = ~solid & ~gone
-        self._x = np.select([gone, solid | (x > _NEARLY_WHOLE), x < _NEARLY_GONE], [0, 1, 0], x)
-        self._x = np.maximum(self._x, self._ghost)
-
-        usual = 20 + int(2 * np.sqrt(self.grey_beams)) if is_grey(design.x).any() else 0
-        self.rounds = usual if rounds is None else whole(rounds, "rounds", 0)
+        has_grey = bool(is_grey(design.x).any())
+        self.rounds = _ROUNDS * has_grey if rounds is None else whole(rounds, "rounds", 0)
         self.round = 0
-        self._record = (np.inf, np.inf)
-        self._best_x = None if self.grey_beams else self._x.copy()
-        self._current: Design | None = None
+        self._may_end_early = rounds is None
+        self._symmetries = [self._imposed_orbits()]
+        self._attempts: list[Attempt] = []
+        self._has_ended = not self.rounds and not has_grey
+        self._whole_x = None if has_grey else design.x
+        self._whole_groups = self._symmetries[0]
+        if not self._has_ended:
+            self._symmetries[:0] = self._unasked_orbits()
+            self._begin(design.x)
 
     @property
     def x(self) -> Floats:
         """(beams,), as the search has it now."""
-        return self._x[self._groups]
-
-    @property
-    def grey_beams(self) -> int:
-        return int(self._sizes[is_grey(self._x)].sum())
+        return self._attempts[-1].x if self._attempts else self._source.x
 
     @property
     def done(self) -> bool:
-        """Settling takes the rounds that it needs, up to a point."""
-        overdue = self.round > 10 * self.rounds + len(self._groups) // 10
-        return overdue or (self.round >= self.rounds and not self.grey_beams)
+        return self._has_ended
 
     @property
     def status(self) -> str:
-        if self.grey_beams or np.isinf(self._record[1]):
-            return f"{self.grey_beams} grey beams left"
+        if (found := self._found) is None:
+            return f"{np.count_nonzero(is_grey(self.x))} grey beams left"
         number = self._source.problem.pseudo_mobility + 1
-        return f"λ{number} is {self._share:.0%} of the design's"
+        share = found.secondary_stiffness / self._source.secondary_stiffness
+        return f"λ{number} is {share:.0%} of the design's"
 
     @cached_property
     def best(self) -> Design | None:
         """The best design of whole beams so far, or None while there is none."""
-        if self._best_x is None:
+        if self._whole_x is None:
             return None
+        problem, kept = self._source.problem, present(self._whole_x) & ~self._banned
+        kept |= problem.solid_beams & ~self._banned
         try:
-            design = pruned(self._source.problem, present(self._best_x)[self._groups], self._groups)
+            with one_thread():
+                kept = pruned(problem, kept, self._whole_groups, self._fuse)
         except ProblemError:  # an active node hangs on ghosts
             return None
-        return Design(design.problem, frozen(design.x), settings=self._settings)
+        return Design(problem, frozen(kept.astype(float)), settings=self._settings)
 
     def part(self, **shape: Any) -> Part:
         if self.best is None:
@@ -181,98 +163,104 @@ class Finisher:
 
     def step(self) -> None:
         """One round."""
-        with one_thread():
-            before = self._x
-            try:
-                if self.round == 0:
-                    self._remember()
-                self._move_to(self._searched())
-                self._remember()
-            except (np.linalg.LinAlgError, ProblemError):
-                # Rounding can make a trial singular, where one beam is all that holds a part.
-                # The round is then lost, and the next one has other beams.
-                self._move_to(before)
-            self.round += 1
-            if self.done and self._best_x is not None:
-                with suppress(np.linalg.LinAlgError, ProblemError):
-                    self._tidy(self._best_x)
-
-    def _searched(self) -> Floats:
-        """x after a search among one working set."""
-        x, design, model = self._x.copy(), self._design(), self._model
-        needs_room = self._sizes @ x > self._volume - 5 * self._sizes.max()
-        structure = self._source.problem.structure
-        chosen = working_set(
-            structure, self._groups, model, design, self._free, needs_room, self._random
-        )
-        if not len(chosen):
-            return x
-        trials = Trials(model, design, chosen, self._merit.basis(design))
-        room = self._volume - self._sizes @ x + self._sizes[chosen] @ x[chosen]
-        search = LocalSearch(trials, self._merit, x[chosen], self._sizes[chosen], room, self._ghost)
-        if self.grey_beams:
-            search.settle(min(self._quota(), len(chosen) // 2 + 1))
-        search.improve(_SURVEYS // 3 if self.grey_beams else _SURVEYS, self._random)
-        x[chosen] = search.x
-        return x
-
-    def _quota(self) -> int:
-        """The grey groups to settle in this round, so that their number falls in equal ratios."""
-        grey = np.count_nonzero(is_grey(self._x))
-        rounds_left = _SETTLING * self.rounds - self.round
-        if rounds_left <= 1:
-            return int(grey)
-        remaining = grey ** (1 - 1 / rounds_left)
-        return max(int(np.ceil(grey - remaining)), 1)
-
-    def _remember(self) -> None:
-        """Keep x if it is the best yet. The volume counts first."""
-        if self.grey_beams:
+        if self._has_ended:
             return
-        excess, softness = self._merit.of_design(self._design())
-        self._merit.adapt(is_sound=excess == 0)
-        too_many = max(float(self._sizes @ present(self._x) - self._volume), 0)
-        score = too_many, softness + 2 * excess + _SOUND_BONUS * (excess > 0)
-        if score < self._record:
-            self._record = score
-            self._share = self._design().secondary_stiffness / self._source.secondary_stiffness
-            self._set_best(self._x)
+        attempt, before = self._attempts[-1], self._found
+        with one_thread():
+            attempt.step()
+            self.round += 1
+            if self._found is not before and attempt.best:
+                self._keep(attempt.best.x, attempt.groups)
+            if self._is_over(attempt):
+                self._end()
+            elif self._may_begin_anew(attempt):
+                self._begin_anew()
 
-    def _tidy(self, x: Floats) -> None:
-        self._move_to(without_idle(self._model, self._merit, x, self._free, self._ghost))
-        self._set_best(self._x)
+    @property
+    def _leader(self) -> Attempt | None:
+        scores = [(a.best.score, number) for number, a in enumerate(self._attempts) if a.best]
+        return self._attempts[min(scores)[1]] if scores else None
 
-    def _set_best(self, x: Floats) -> None:
-        self._best_x = x
+    @property
+    def _found(self) -> Found | None:
+        return leader.best if (leader := self._leader) else None
+
+    @property
+    def _is_good(self) -> bool:
+        found, least = self._found, _GOOD * self._source.secondary_stiffness
+        return found is not None and found.is_sound and found.secondary_stiffness >= least
+
+    def _has_stalled(self, attempt: Attempt) -> bool:
+        return attempt.idle_rounds > (_PATIENCE[0] if self._is_good else _PATIENCE[1])
+
+    def _is_over(self, attempt: Attempt) -> bool:
+        """Settling takes the rounds that it needs, up to a point."""
+        if attempt.grey_beams and self._found is None:
+            return self.round > 10 * self.rounds + len(attempt.groups) // 10
+        is_last = self._is_good or len(self._attempts) == _MOST_ATTEMPTS
+        ends_early = self._may_end_early and is_last and self._has_stalled(attempt)
+        return self.round >= self.rounds or ends_early
+
+    def _may_begin_anew(self, attempt: Attempt) -> bool:
+        has_time = self.rounds - self.round > attempt.settled_at + _PATIENCE[0]
+        return has_time and self._has_stalled(attempt) and not self._is_good
+
+    def _begin_anew(self) -> None:
+        self._symmetries = self._symmetries[1:] or self._symmetries
+        noise = _NOISE * self._random.random(len(self._source.x)) ** 2
+        self._begin(self._source.x / 2 + noise[self._symmetries[0]])
+
+    def _begin(self, x: Floats) -> None:
+        rounds = max(self.rounds, 1)
+        self._attempts.append(Attempt(self._task, x, self._symmetries[0], rounds, self._random))
+
+    def _end(self) -> None:
+        self._has_ended = True
+        if (leader := self._leader) and leader.best:
+            self._keep(leader.tidied(leader.best.x), leader.groups)
+
+    def _keep(self, x: Floats, groups: Ints) -> None:
+        self._whole_x, self._whole_groups = x, groups
         vars(self).pop("best", None)
 
-    def _move_to(self, x: Floats) -> None:
-        if not np.array_equal(x, self._x):
-            self._x, self._current = x, None
-
-    def _design(self) -> Design:
-        """The model with the present x, which is factorised once."""
-        if self._current is None:
-            self._current = self._model.design(self._x)
-        return self._current
-
     @cached_property
-    def _model(self) -> Model:
-        problem, count = self._source.problem, len(self._groups)
-        if self._fuse:
-            pieces = cut_at_crossings(problem.structure, np.ones(count, bool))
-            if count < len(pieces.beams) <= _MOST_PIECES * count:
-                return Model(problem_of(problem, pieces), pieces.parents, self._groups)
-        return Model(problem, np.arange(count), self._groups)
+    def _task(self) -> Task:
+        problem, demands = self._source.problem, Demands.of(self._source)
+        ghost = _ghost(self._source, demands.mu)
+        return Task(problem, *_pieces(problem, self._fuse), demands, self._banned, ghost)
 
-    def _symmetric_groups(self) -> Ints:
-        """Each beam's group, from 0. A design that has lost its symmetry is finished without it."""
+    def _imposed_orbits(self) -> Ints:
+        """A design that has lost the symmetry of its run is finished without it."""
         design = self._source
         orbits = beam_orbits(design.problem, self._settings.get("symmetry"), design.mu)
-        if not np.allclose(design.x, design.x[orbits], atol=1e-6):
-            del self._settings["symmetry"]
-            orbits = np.arange(len(orbits))
-        return np.unique(orbits, return_inverse=True)[1]
+        if self._is_alike(orbits):
+            return orbits
+        del self._settings["symmetry"]
+        return np.arange(len(orbits))
+
+    def _unasked_orbits(self) -> list[Ints]:
+        """Under all symmetries that the design has by itself, and then under its turns alone."""
+        design, count = self._source, len(self._source.x)
+        if self._settings.get("symmetry"):
+            return []
+        own = [s for s in find_symmetries(design.problem, design.mu) if self._is_alike(s.beams)]
+        turns = [symmetry for symmetry in own if symmetry.is_turn]
+        choices = [own, turns] if len(turns) < len(own) else [own]
+        return [orbits_of((s.beams for s in choice), count) for choice in choices if choice]
+
+    def _is_alike(self, images: Ints) -> bool:
+        x = np.where(self._banned, 0, self._source.x)
+        return bool(np.allclose(x[images], x, rtol=0, atol=1e-6))
+
+
+def _pieces(problem: Problem, fuse: bool) -> tuple[Problem, Ints]:
+    """The problem in which the search judges its trials, and the beam behind each of its beams."""
+    count = len(problem.structure.beams)
+    if fuse:
+        pieces = cut_at_crossings(problem.structure, np.ones(count, bool))
+        if count < len(pieces.beams) <= _MOST_PIECES * count:
+            return problem_of(problem, pieces), pieces.parents
+    return problem, np.arange(count)
 
 
 def _ghost(design: Design, mu: Floats) -> float:

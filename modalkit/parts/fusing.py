@@ -39,10 +39,32 @@ def cut_at_crossings(structure: Structure, kept: Mask) -> Pieces:
     return Pieces(nodes, pieces, numbers[owner[1:][same_beam]])
 
 
+def with_others(pieces: Pieces, structure: Structure, others: Mask) -> Pieces:
+    """With some `others` of the structure's beams, uncut."""
+    parents = np.concatenate([pieces.parents, np.flatnonzero(others)])
+    beams = np.concatenate([pieces.beams, structure.beams[others]])
+    order = np.argsort(parents, kind="stable")
+    return Pieces(pieces.nodes, beams[order], parents[order])
+
+
 def fused(problem: Problem, kept: Mask) -> tuple[Problem, Ints]:
-    """The problem of the `kept` beams, cut at their crossings, and the beam behind each piece."""
+    """The problem of the `kept` beams, cut at their crossings, and the beam behind each piece.
+
+    A beam that is needed only up to a crossing ends there.
+    """
     pieces = cut_at_crossings(problem.structure, kept)
-    return problem_of(problem, pieces), pieces.parents
+    may_be_free = np.zeros(len(pieces.nodes), bool)
+    may_be_free[np.flatnonzero(fixed_mask(problem).any(axis=1))] = True
+    may_be_free[problem.active_nodes] = True
+    is_cut = np.bincount(pieces.parents)[pieces.parents] > 1
+    may_go = is_cut & ~problem.solid_beams[pieces.parents]
+    beams, parents = pieces.beams, pieces.parents
+    while True:
+        is_loose_end = (np.bincount(beams.ravel(), minlength=len(may_be_free)) == 1) & ~may_be_free
+        stays = ~(may_go & is_loose_end[beams].any(axis=1))
+        if stays.all():
+            return problem_of(problem, Pieces(pieces.nodes, beams, parents)), parents
+        beams, parents, may_go = beams[stays], parents[stays], may_go[stays]
 
 
 def problem_of(problem: Problem, pieces: Pieces) -> Problem:

@@ -4,6 +4,7 @@ No single move improves a flexure: taking a beam from it cuts it, and adding one
 search forces such a move, repairs the harm with others, and goes back if that has not paid.
 """
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,6 @@ from .trials import Trials
 _GAIN = 3e-4  # less than this is no improvement
 _HARM = 0.02  # a move that costs more than this needs a repair
 _HOPE = 0.08  # a repair ends when no move wins back this share of what is lost
-_VOLUME_PRICE = 0.02  # for each beam too many
 _TEMPERATURE = 0.002
 
 
@@ -52,7 +52,9 @@ class LocalSearch:
         self._merit, self._sizes, self._room, self._ghost = merit, sizes, room, ghost
         self.surveys = 0
         unchanged = trials.changes(np.zeros(1, np.intp), np.zeros(1))
-        value = merit.of_trials(trials.compliance, *unchanged)[0] + self._price(sizes @ x)
+        value = merit.of_trials(trials.compliance, *unchanged)[0] + merit.of_volume(
+            sizes @ x - room
+        )
         self._state = State(x, float(value), trials)
 
     @property
@@ -120,7 +122,7 @@ class LocalSearch:
     def _forced(self, start: State, moves: Moves, move: int) -> State:
         """The state after a move and its repair, which may not take it back."""
         group = moves.groups[move]
-        state = _after(start._replace(trials=start.trials.copy()), moves, move)
+        state = _after(start, moves, move)
         while True:
             moves = self._survey(state)
             values = np.where(moves.groups == group, np.inf, moves.values)
@@ -137,15 +139,11 @@ class LocalSearch:
         changes = state.trials.changes(groups, steps)
         merits = self._merit.of_trials(state.trials.compliance, *changes)
         volumes = self._sizes @ state.x + self._sizes[groups] * steps
-        return Moves(groups, targets, merits, merits + self._price(volumes))
-
-    def _price(self, volumes: Floats) -> Floats:
-        return np.asarray(_VOLUME_PRICE * np.maximum(volumes - self._room, 0))
+        return Moves(groups, targets, merits, merits + self._merit.of_volume(volumes - self._room))
 
 
 def _after(state: State, moves: Moves, move: int) -> State:
-    """The state's trials follow the move, so the old state cannot be used again."""
-    group, x = moves.groups[move], state.x.copy()
-    state.trials.apply(group, moves.targets[move] - x[group])
+    group, x, trials = moves.groups[move], state.x.copy(), copy.copy(state.trials)
+    trials.apply(group, moves.targets[move] - x[group])
     x[group] = moves.targets[move]
-    return State(x, float(moves.values[move]), state.trials)
+    return State(x, float(moves.values[move]), trials)

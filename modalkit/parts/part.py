@@ -212,7 +212,7 @@ class Part:
         found = [f"The part is not sound: {'; '.join(self.shortfalls)}."] if self.shortfalls else []
         found += cautions.loss_in_finishing(self.source, self.fused)
         found += cautions.closed_gap(self._weld)
-        found += cautions.welded_crossings(self.design, self.fused)
+        found += cautions.welded_crossings(self.source, self.design, self.fused)
         found += cautions.strokes_not_reached(self._asked_motions)
         if not self._structure.is_planar:
             found += cautions.touching_rods(self.fused)
@@ -252,7 +252,7 @@ class Part:
         from .outline import beam_shapes, finished_outline
 
         require_planar(self._structure, "An outline")
-        shapes, swell = beam_shapes(self.design.problem.structure, present(self.design.x))
+        shapes, swell = beam_shapes(self._structure, present(self.fused.x))
         sizes = self.fillet_radius, self.holes or 0, float(self._structure.widths.min())
         return finished_outline(self.task, shapes, self.base, *sizes, swell)
 

@@ -16,6 +16,7 @@ from ..model.text import point_text
 from .mesh import Sizing, triangulate
 
 _PATCH = 0.42  # the radius over which an active node's load is spread, in widths
+_LEAST_PATCH = 3  # points, which a corner of 25° has
 _MARGIN = 0.02  # of the thinnest width, by which what is held grows, so that it leaves no slivers
 _LOADS_AT_ONCE = 16
 
@@ -69,10 +70,12 @@ def _stiffness(basis: Any, poisson: float) -> Any:
 def _readings(problem: Problem, basis: Any, outline: Any, held: Any) -> Any:
     """Each active DoF as the best rigid fit to a small patch, since a point would sink in."""
     structure, element = problem.structure, problem.structure.element
-    turns = np.exp(2j * np.pi * (np.arange(12) + 0.5) / 12)
+    turns = np.exp(2j * np.pi * (np.arange(24) + 0.37) / 24)
     disc = _PATCH * np.concatenate([[0], turns / 2, turns])
     disc = np.column_stack([disc.real, disc.imag])
     margin = 2 * _MARGIN * structure.widths.min()
+    edge = outline.boundary  # a point on it may miss the mesh by rounding
+    shapely.prepare(edge)
 
     fits = {}
     for node in problem.active_nodes:
@@ -80,8 +83,9 @@ def _readings(problem: Problem, basis: Any, outline: Any, held: Any) -> Any:
         width = structure.widths[(structure.beams == node).any(axis=1)].max()
         patch = centre + width * disc
         patch = patch[shapely.contains_xy(outline, *patch.T)]
+        patch = patch[~shapely.dwithin(edge, shapely.points(patch), margin / 10)]
         patch = patch[~shapely.dwithin(held, shapely.points(patch), margin)]
-        if len(patch) < 7:
+        if len(patch) < _LEAST_PATCH:
             raise ProblemError(
                 f"The active node at {point_text(centre)} lies in the base or in a hole, so the "
                 "shape has nothing there to move. Move the node, or support others.",

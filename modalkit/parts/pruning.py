@@ -5,7 +5,9 @@ import numpy as np
 from ..analysis.design import Design
 from ..analysis.presence import present
 from ..model.arrays import Floats, Ints, Mask
-from ..model.problem import Problem
+from ..model.problem import Problem, fixed_mask
+from ..model.rigidity import loose_parts
+from .fusing import cut_at_crossings, problem_of, with_others
 from .merit import Merit
 from .trials import Model
 
@@ -16,21 +18,34 @@ _MOST_LOST = 0.01  # of any watched eigenvalue, by all idle beams together
 _ATTEMPTS = 8
 
 
-def pruned(problem: Problem, kept: Mask, groups: Ints) -> Design:
+def pruned(problem: Problem, kept: Mask, groups: Ints, fuse: bool) -> Mask:
     """The `kept` beams, without islands and the dangling beams that no motion strains.
 
     A solid beam stays as long as it hangs on the structure. Beams of one group stay together.
+    With `fuse`, a beam is needed if any of its pieces between crossings is.
     """
+    model, parents = problem, np.arange(len(kept))
+    if fuse:
+        pieces = cut_at_crossings(problem.structure, kept)
+        if len(pieces.beams) > kept.sum():
+            pieces = with_others(pieces, problem.structure, ~kept)
+            model, parents = problem_of(problem, pieces), pieces.parents
     motions = np.random.default_rng(0).normal(size=(len(problem.active_dofs), 2))
-    while True:
-        design = Design(problem, kept.astype(float))
-        held = kept & ~design.condensation.loose[problem.structure.beams].any(axis=1)
-        strain = np.abs(design.condensation.strains(motions)).max(axis=(0, 1)) * held
-        needed = (strain > _UNSTRAINED * strain.max()) | problem.solid_beams
-        needed = held & np.isin(groups, groups[held & needed])
-        if needed.sum() == kept.sum():
-            return design
-        kept = needed
+    condensation = Design(model, kept[parents].astype(float)).condensation
+    is_held = kept[parents] & ~condensation.loose[model.structure.beams].any(axis=1)
+    strain = np.abs(condensation.strains(motions)).max(axis=(0, 1)) * is_held
+
+    held = np.bincount(parents, is_held) > 0
+    needed = np.bincount(parents, strain > _UNSTRAINED * strain.max()) > 0
+    needed = held & np.isin(groups, groups[held & (needed | problem.solid_beams)])
+    return needed if needed.sum() == kept.sum() else pruned(problem, needed, groups, fuse)
+
+
+def holds_active(problem: Problem, kept: Mask) -> bool:
+    """Whether the `kept` beams hold every active node, even without joints at their crossings."""
+    structure = problem.structure
+    loose = loose_parts(structure, structure.beams[kept], fixed_mask(problem))
+    return not any(np.isin(part, problem.active_nodes).any() for part, _ in loose)
 
 
 def energies(design: Design) -> Floats:

@@ -8,12 +8,10 @@ G and H are worked out once for a working set of beams, and follow each change i
 Beams that a symmetry maps onto each other form a group, which changes as one beam with more rows.
 """
 
-import copy
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg.blas import dgemm
 
 from ..analysis.design import Design
 from ..analysis.flexibility import flexibility
@@ -62,30 +60,43 @@ class Model:
 
 
 class Trials:
-    """Groups are counted within the working set. `compliance` is C = K̄⁻¹ in the given `basis`."""
+    """Groups are counted within the working set. `compliance` is C = K̄⁻¹ in the given `basis`.
+
+    Of H, only each group's own block follows the changes. The rest is kept as H₀ + U Vᵀ. No array
+    is changed in place, so `copy.copy` gives trials that go their own way.
+    """
 
     def __init__(self, model: Model, design: Design, groups: Ints, basis: Floats) -> None:
         rows, self._rows_of = model.rows(groups)
-        h, g = flexibility(design.condensation, rows)
-        self._h = np.asfortranarray(h.T)
+        self._first_h, g = flexibility(design.condensation, rows)
+        self._blocks = self._first_h[self._rows_of[:, None], self._rows_of[:, :, None]]
+        self._updates: tuple[tuple[Floats, Floats], ...] = ()  # columns of U and V
         self._g = g @ basis
+        self._ranks = model.ranks[groups]
         self.compliance = basis.T @ design.compliance @ basis
 
     def changes(self, groups: Ints, steps: Floats) -> tuple[Floats, Floats]:
         """G and MG (trials, rank, q), for each group changed alone by its step Δ."""
-        rows, steps = self._rows_of[groups], steps[:, None, None]
-        h, g = self._h[rows[:, None], rows[:, :, None]], self._g[rows]
-        return g, -steps * np.linalg.inv(np.eye(rows.shape[1]) + steps * h) @ g
-
-    def copy(self) -> "Trials":
-        twin = copy.copy(self)
-        twin._h, twin._g = self._h.copy(order="F"), self._g.copy()
-        return twin
+        g, ranks = self._g[self._rows_of[groups]], self._ranks[groups]
+        mg = np.zeros_like(g)
+        for rank in np.unique(ranks):
+            alike = np.flatnonzero(ranks == rank)
+            step, own = steps[alike, None, None], g[alike, :rank]
+            middle = np.eye(rank) + step * self._blocks[groups[alike], :rank, :rank]
+            if rank > g.shape[2]:
+                mg[alike, :rank] = np.linalg.solve(middle, -step * own)
+            else:
+                mg[alike, :rank] = -step * np.linalg.inv(middle) @ own
+        return g, mg
 
     def apply(self, group: int, step: float) -> None:
-        rows = self._rows_of[group][self._rows_of[group] >= 0]
-        columns, g = self._h[:, rows], self._g[rows]
+        rows = self._rows_of[group, : self._ranks[group]]
+        columns, g = self._first_h[rows].T, self._g[rows]
+        for u, v in self._updates:
+            columns = columns + u @ v[rows].T
         middle = -step * np.linalg.inv(np.eye(len(rows)) + step * columns[rows])
+        u = columns @ middle
         self.compliance = self.compliance + g.T @ middle @ g
-        self._g += columns @ (middle @ g)
-        dgemm(1.0, columns @ middle, columns, 1.0, self._h, trans_b=1, overwrite_c=1)
+        self._g = self._g + u @ g
+        self._blocks = self._blocks + u[self._rows_of] @ columns[self._rows_of].mT
+        self._updates = (*self._updates, (u, columns))

@@ -12,7 +12,7 @@ from .pruning import energies
 from .trials import Model
 
 _BEAMS = 120  # in a working set; with a symmetry more, in fewer groups
-_MOST_ROWS = 1_400  # of H
+_MOST_ROWS = 1_000  # of H
 _GREY, _SPARE = 2 / 3, 1 / 8  # the shares of the set that go to grey beams and to idle ones
 _SEEDS, _LOCAL = 4, 1.5
 _BY_ENDS_ATTACHED = np.array([0, 0.15, 1])
