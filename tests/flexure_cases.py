@@ -3,9 +3,15 @@
 from pathlib import Path
 
 import numpy as np
+import shapely
+import skfem
+from skfem.models.elasticity import linear_elasticity
 
 import modalkit as mk
+from modalkit.analysis.meant import unit_stroke
 from modalkit.parts.flexures.layout import Layout
+from modalkit.parts.flexures.sizing import judge, refine
+from modalkit.parts.plane_stress import meshed
 
 TASKS = Path(mk.__file__).parent / "examples" / "textbook"
 MIRROR = np.array([[-1.0, 0, 100], [0, 1, 0]])
@@ -51,3 +57,67 @@ def trapezoid(problem):
     nodes = [(4, 0), (133, 0), (50, 50), (70, 50), (90, 50), (71, 33)]
     bodies = [(2, 3), (3, 4), (2, 5), (4, 5), (3, 5)]
     return layout(problem, nodes, [(0, 2), (1, 4)], bodies, [0, 1])
+
+
+def spokes(problem):
+    """For the ring: four leaves from a hub, which is a square with its diagonals."""
+    ways = np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
+    leaves = [(k, 4 + k) for k in range(4)]
+    bodies = [(k, (k + 1) % 4) for k in range(4)] + [(k, 8) for k in range(4)]
+    turn = np.array([[0.0, -1, 0], [1, 0, 0]])
+    return layout(problem, [*12 * ways, *50 * ways, (0, 0)], leaves, bodies, [4, 5, 6, 7], [turn])
+
+
+def sized(problem, members, steps=20):
+    *_, shape = refine(judge(problem, members(problem)), steps)
+    return shape
+
+
+def peak_stress(part, mode=0):
+    """On the outline's edge in plane stress, and in the beams, for one small motion.
+
+    The active nodes get the beam model's forces, scaled so that they do the same work.
+    """
+    problem, moved = part.fused.problem, unit_stroke(part.fused, mode)
+    structure, poisson = problem.structure, problem.material.poisson
+    mesh = meshed(problem, part.outline, part.base.held, 3)[0].mesh
+    element = skfem.ElementVector(skfem.ElementTriP2())
+    basis, edge = skfem.Basis(mesh, element), skfem.FacetBasis(mesh, element, intorder=2)
+    modulus = structure.youngs_modulus
+    lame = modulus * poisson / (1 - poisson**2), modulus / (2 + 2 * poisson)
+    stiffness = part.depth * linear_elasticity(*lame).assemble(basis)
+
+    forces = np.zeros(basis.N)
+    for node in problem.active_nodes:
+        nearest = np.linalg.norm(mesh.p.T - structure.nodes[node], axis=1).argmin()
+        forces[basis.nodal_dofs[:, nearest]] = moved.forces[node, :2]
+    held = shapely.dwithin(part.base.held, shapely.points(basis.doflocs.T), 0.05)
+    u = skfem.solve(*skfem.condense(stiffness, forces, D=np.flatnonzero(held)))
+    u *= np.vdot(moved.forces, moved.displacements) / (forces @ u)
+    strain = edge.interpolate(u).grad  # along a free edge, the stress is its own trace
+    stress = modulus / (1 - poisson) * (strain[0, 0] + strain[1, 1]).mean(axis=1)
+    return np.abs(stress).max(), moved.stress.max()
+
+
+def bent_outline(part, mode, stroke):
+    """Each point of the outline goes with the nearest beam that it can see within the material."""
+    motion = part.large_motion(mode, stroke, steps=2)
+    rest, bent = (motion.segments(step)[0] @ [1, 1j] for step in (0, -1))
+    inside, base = part.outline.buffer(0.02), part.base.shape.buffer(0.05)
+    shapely.prepare([inside, base])
+
+    def moved(points):
+        z = points @ [1, 1j]
+        local = (z[:, None] - rest[:, 0]) / (rest[:, 1] - rest[:, 0])
+        nearest = rest[:, 0] + np.clip(local.real, 0, 1) * (rest[:, 1] - rest[:, 0])
+        distance = np.abs(nearest - z[:, None])
+        near = np.argsort(distance)[:, :12]
+        sights = np.stack([np.take_along_axis(nearest, near, 1), np.repeat(z[:, None], 12, 1)], -1)
+        lines = shapely.linestrings(np.stack([sights.real, sights.imag], -1))
+        each = np.arange(len(z))
+        beam = near[each, shapely.covers(inside, lines).argmax(axis=1)]
+        there = bent[beam, 0] + local[each, beam] * (bent[beam, 1] - bent[beam, 0])
+        there = np.where(shapely.contains_xy(base, *points.T), z, there)
+        return np.column_stack([there.real, there.imag])
+
+    return shapely.transform(part.outline.simplify(0.03).segmentize(2), moved)

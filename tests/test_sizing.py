@@ -4,16 +4,19 @@ import pickle
 
 import numpy as np
 import pytest
-from flexure_cases import jaws, layout, parallelogram, task, trapezoid
+from flexure_cases import MIRROR, jaws, layout, parallelogram, task, trapezoid
 
 from modalkit.parts.flexures.demands import Demands
+from modalkit.parts.flexures.posts import with_posts
 from modalkit.parts.flexures.site import site_of
 from modalkit.parts.flexures.sizes import first_sizes
 from modalkit.parts.flexures.sizing import judge, refine
 
 
-def demands_of(problem, members):
-    return Demands(problem, members, first_sizes(site_of(problem), members))
+def limp_stage(problem):
+    members = with_posts(site_of(problem), parallelogram(problem, symmetries=()))
+    members.nodes[:2, 0] = 31, 68
+    return members
 
 
 @pytest.fixture(scope="module")
@@ -29,11 +32,16 @@ def guide():
         (task("gripper", tolerance=0.5).replace(mu=[0.04, 0.06]), jaws),
         (task("remote_centre", tolerance=0.05), trapezoid),
         (task("guide").replace(solids=[[[30, 90], [70, 100]]]), parallelogram),
+        (task("guide").replace(outline=[[25, 0], [75, 100]], voids=[(50, 45, 17)]), limp_stage),
     ],
-    ids=["two modes and a void", "a turn", "a solid and a mirror"],
+    ids=["two modes and a void", "a turn", "a solid and a mirror", "posts and a round void"],
 )
 def test_every_gradient_matches_finite_differences(problem, members):
-    demands = demands_of(problem, members(problem))
+    joined = members(problem)
+    sizes = first_sizes(site_of(problem), joined)
+    if members is limp_stage:
+        sizes.stubs[:2, 0], sizes.hubs[:2] = 25, 2.4
+    demands = Demands(problem, joined, sizes)
     random = np.random.default_rng(0)
     scale = demands.variables.scale(demands.variables.start)
     x = demands.variables.start + 0.01 * scale * random.random(len(scale))
@@ -51,6 +59,7 @@ def test_every_gradient_matches_finite_differences(problem, members):
                 assert change == pytest.approx(slope, abs=2e-3 * size + 1e-12), rows.demand
             seen |= {rows.demand} if rows.gradients.any() else set()
     assert seen >= {"support", "mu", "similarity", "stress", "contact", "length", "waste"}
+    assert "give" in seen or members is not limp_stage
     assert "room" in seen or not problem.voids
 
 
@@ -93,6 +102,31 @@ def test_members_that_carry_nothing_are_taken_out():
     idle = parallelogram(problem, more_nodes=[(50, 70)], more_bodies=[(5, 6)])
     *_, shape = refine(judge(problem, idle))
     assert shape.valid and len(shape.layout.members) == 7
+
+
+def test_a_leaf_that_need_not_bend_becomes_a_body_and_two_in_line_become_one():
+    problem = task("guide")
+    nodes = [(30, 0), (70, 0), (30, 100), (50, 100), (70, 100), (50, 80), (30, 50), (70, 50)]
+    leaves, bodies = [(0, 6), (6, 2), (1, 7), (7, 4), (3, 5)], [(2, 3), (3, 4), (2, 5), (4, 5)]
+    *_, shape = refine(judge(problem, layout(problem, nodes, leaves, bodies, [0, 1], [MIRROR])), 20)
+    assert shape.valid and np.count_nonzero(~shape.layout.bodies) == 2
+
+
+def test_posts_keep_members_off_an_edge_and_can_be_taken_away_again():
+    problem = task("gripper")
+    bare, site = jaws(problem), site_of(problem)
+    posted = with_posts(site, bare)
+    assert len(posted.members) == len(bare.members) + 6
+    assert np.abs(posted.nodes[-6:, 0] - 60).min() > 20 + 6 / 2
+    assert with_posts(site, posted) is posted
+    back = judge(problem, bare, steps=0).sketched
+    assert back.nodes[back.members].tolist() == bare.nodes[bare.members].tolist()
+
+
+def test_a_solid_must_be_carried_by_one_rigid_piece():
+    members = parallelogram(task("guide"))
+    assert judge(task("guide").replace(solids=[[[40, 30], [60, 50]]]), members) is None
+    assert judge(task("guide").replace(solids=[[[30, 0], [40, 100]]]), members) is None
 
 
 def test_refining_never_goes_back():

@@ -23,6 +23,8 @@ from .site import GAP, site_of
 from .sizes import Sizes
 from .validity import missed_at_rest, missed_in_motion
 
+_AGREEMENT = 0.1  # between the outline and its beams; beyond this there is a warning
+_MOST_WELDED = 1.5  # times as stiff as its figures, in a sound part
 _NOTICED = 0.03  # of a neck's length
 
 
@@ -51,6 +53,8 @@ class FlexurePart(Part):
             found.append(f"it touches at rest, near {rough_point_text(weld)}")
         if (cut := self._drawing.cut()) is not None:
             found.append(f"a leaf leaves the outline or enters a void at {rough_point_text(cut)}")
+        if self._closed_gap is not None and self._closed_gap.stiffer > _MOST_WELDED:
+            found.append("its fillet closes a gap that must move")
         try:
             self.outline  # noqa: B018
         except ProblemError:
@@ -62,9 +66,13 @@ class FlexurePart(Part):
         """What was chosen, and where the real part will differ from its figures."""
         found = [f"The part is not sound: {'; '.join(self.shortfalls)}."] if self.shortfalls else []
         found += self.notes
-        found += self._round_fillets()
+        found += self._round_fillets() or self.doubts
         found += cautions.out_of_plane(self.in_space)
         found += cautions.supports(self.task, self.base.islands)
+        if self.holes and not len(self.base.holes) and not self.task.regions.bolt_holes:
+            found.append(
+                "The base has no room for holes this large. Use smaller ones or a [[base]]."
+            )
         found += cautions.scale(self.task)
         if self.min_feature:
             found += self._fine_features(self.min_feature)
@@ -95,13 +103,43 @@ class FlexurePart(Part):
     def _drawing(self) -> Drawing:
         return Drawing(site_of(self.problem), self.layout, self.sizes, self.base.shape)
 
+    @cached_property
+    def doubts(self) -> list[str]:
+        """What plane stress says against the figures. It is empty if they hold to a tenth."""
+        try:
+            check = self.check_shape()
+        except ProblemError:  # it is in pieces, or too large to mesh
+            return []
+        m = self.problem.pseudo_mobility
+        stiffer, kept = (check.eigenvalues / self.fused.eigenvalues)[[m - 1, m]]
+        found = []
+        if stiffer > 1 + _AGREEMENT:
+            found.append(
+                f"In plane stress the outline is {stiffer:.2f} times as stiff in a desired mode as "
+                "its figures say, and its stress is higher too. Try a runner-up or another seed."
+            )
+        if kept < 1 - _AGREEMENT:
+            is_bolted = self.base.held.area < 0.9 * self.base.shape.area
+            cause = (
+                "The base gives way between its bolts: clamp all of it, or give a stiffer [[base]]."
+            )
+            found.append(
+                f"In plane stress the outline has {kept:.0%} of its figures' λ{m + 1}. "
+                + (cause if is_bolted else "Its stout members yield in shear, which beams do not.")
+            )
+        return found
+
+    @property
+    def _closed_gap(self) -> Any:
+        """Only a fillet of the user's can close one."""
+        return self._weld if self.fillet_radius > GAP * site_of(self.problem).width / 4 else None
+
     def _round_fillets(self) -> list[str]:
         """In plane stress, a radius r takes 0.73 r − 0.45 h from each end of a neck of width h."""
         leaves, radius = ~self.layout.bodies, self.fillet_radius
         widths, lengths = self.sizes.neck_widths[leaves], self.sizes.necks[leaves]
         lost = (2 * (0.73 * radius - 0.45 * widths) / lengths).max()
-        closes_gaps = radius > GAP * site_of(self.problem).width / 2
-        found = cautions.closed_gap(self._weld) if closes_gaps else []
+        found = cautions.closed_gap(self._closed_gap)
         if lost > _NOTICED and not found:
             found.append(
                 f"The fillet takes up to {min(lost, 1):.0%} from the length of a neck, so the real "

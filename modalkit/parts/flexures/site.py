@@ -9,7 +9,7 @@ import shapely
 from ...model.arrays import Floats, Ints, Mask, norms
 from ...model.problem import Problem, fixed_mask, mu_per_mode
 from ...model.regions import only_areas, union_of
-from ..base import Base, make_base
+from ..base import Base, make_base, spaced
 from ..outline import solids_of
 from .layout import Layout
 
@@ -45,7 +45,7 @@ class Site:
         self.bounds = problem.domain.envelope if regions.outline is None else regions.outline.shape
         self.solids = solids_of(problem)
         self.voids = union_of([void for void in regions.voids if void not in regions.bolt_holes])
-        self.room = only_areas(problem.domain - union_of(regions.bases) - self._held_area())
+        self.room = only_areas(problem.domain - union_of(regions.bases) - self._held_area)
         self.supports = self._support_lines()
         self.ground = self.base(structure.nodes[fixed_mask(problem).any(axis=1)]).shape
         self.keep_out = self._keep_out()
@@ -53,23 +53,42 @@ class Site:
         shapely.prepare([self.room, self.solids, self.keep_out])
 
     def base(self, feet: Floats, hole: float = 0, moving: Floats | None = None) -> Base:
-        """For these `feet`, with mounting holes of this diameter. See `make_base`."""
-        return make_base(self._problem, feet, self.max_width / 2, hole, moving, tip=self.width)
+        """For these `feet`, with mounting holes of this diameter. See `make_base`.
+
+        Where the problem names no base, an area that is supported all over is part of it.
+        """
+        blocks = shapely.get_parts(self._held_area)
+        blocks = blocks[shapely.dwithin(blocks, shapely.multipoints(feet), self.tolerance)]
+        if self._problem.regions.bases or not len(blocks):
+            return make_base(self._problem, feet, self.max_width / 2, hole, moving, tip=self.width)
+        bases = [_bolted(block, hole) for block in blocks]
+        on_blocks = shapely.dwithin(self._held_area, shapely.points(feet), self.tolerance)
+        if not on_blocks.all():
+            bases.append(self.base(feet[~on_blocks], hole, moving))
+        return Base(
+            shapely.union_all([base.shape for base in bases]),
+            shapely.union_all([base.held for base in bases]),
+            np.concatenate([base.holes for base in bases]),
+            np.concatenate([base.islands for base in bases]),
+        )
+
+    def solids_at(self, points: Floats) -> Mask:
+        """(solids, points), whether each point lies in each solid."""
+        solids = shapely.get_parts(self.filled_solids)
+        solids = solids[~shapely.is_empty(solids), None]
+        return np.asarray(shapely.dwithin(solids, shapely.points(points), self.tolerance))
 
     def in_solids(self, points: Floats) -> Mask:
-        return np.asarray(
-            shapely.dwithin(self.filled_solids, shapely.points(points), self.tolerance)
-        )
+        return np.asarray(self.solids_at(points).any(axis=0))
 
     def obstacles(self, layout: Layout) -> tuple[Any, Ints]:
         """The edges (edges, 2) of base and solids, and the joint that carries each, or −1."""
         lines = [self._ground_edges]
         carriers = [np.full(len(self._ground_edges), -1)]
-        for solid in shapely.get_parts(self.filled_solids):
-            within = shapely.dwithin(solid, shapely.points(layout.nodes), self.tolerance)
-            if within.any():
-                lines.append(edges(solid.exterior.simplify(self.width / 4)))
-                carriers.append(np.full(len(lines[-1]), np.argmax(within)))
+        solids = shapely.get_parts(self.filled_solids)
+        for solid, within in zip(solids, self.solids_at(layout.nodes), strict=False):
+            lines.append(edges(solid.exterior.simplify(self.width / 4)))
+            carriers.append(np.full(len(lines[-1]), np.argmax(within)))
         return as_complex(np.concatenate(lines)), np.concatenate(carriers)
 
     def is_straight(self, start: Floats, end: Floats) -> bool:
@@ -102,6 +121,7 @@ class Site:
         structure, held = self._problem.structure, fixed_mask(self._problem).any(axis=1)
         return structure.ends[held[structure.beams].all(axis=1)]
 
+    @cached_property
     def _held_area(self) -> Any:
         """The cells that are supported all round, such as those of a post within the room."""
         structure, held = self._problem.structure, fixed_mask(self._problem).any(axis=1)
@@ -150,6 +170,17 @@ class Site:
         inwards = shapely.shortest_line(shapely.points(sides.mean(axis=1)), self.room)
         is_behind = shapely.length(inwards & self.ground) > self.width
         return sides[shapely.dwithin(self.room, shapely.linestrings(sides), reach) & ~is_behind]
+
+
+def _bolted(block: Any, hole: float) -> Base:
+    """A block with holes near its corners and along its sides, as far as they fit."""
+    holes = np.empty((0, 2))
+    if hole:
+        core = block.buffer(-1.2 * hole, join_style="mitre").simplify(hole)
+        corners, along = shapely.get_coordinates(core), shapely.segmentize(core, 8 * hole)
+        holes = spaced(np.vstack([corners, shapely.get_coordinates(along)]), 2.5 * hole)
+    held = shapely.multipoints(holes).buffer(hole) if len(holes) else block
+    return Base(block, held, holes, np.empty((0, 2)))
 
 
 class Rim:

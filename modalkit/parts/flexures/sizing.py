@@ -1,22 +1,22 @@
 """Move a layout's joints and size its members for the greatest support stiffness."""
 
-import dataclasses
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
 from ...model.arrays import Floats, Mask
 from ...model.problem import Problem
-from .clearance import linked
+from .clearance import linked, rigid_pieces
 from .demands import Demands, Trial
 from .layout import Layout
 from .path import NoEquilibriumError
 from .posts import with_posts
 from .shape import Shape, shape_of
+from .simpler import with_bodies, without_joints, without_members
 from .site import site_of
 from .sizes import Sizes, first_sizes
 from .steps import MoveLimits, linear_step
-from .variables import member_orbits
 
 _REACHES = (1.0, 0.7, 0.4, 0.15)  # of the strokes, for shapes that buckle
 _FIRST_MOVE, _LAST_MOVE = 0.3, 0.004
@@ -80,7 +80,7 @@ def _climb(
     last_move: float = _LAST_MOVE,
 ) -> Iterator[Shape]:
     """The start, and the shape after each step. The last third of the steps settles down."""
-    if layout.bodies.all() or not _standing(layout).all():
+    if layout.bodies.all() or not _standing(layout).all() or _splits_solids(problem, layout):
         return
     demands = Demands(problem, layout, sizes)
     variables = demands.variables
@@ -121,24 +121,14 @@ def _farthest(
 
 
 def _simplified(shape: Shape) -> Iterator[Shape]:
-    """Try the shape without each member and its images, and then with each leaf as a body.
-
-    It yields the best after each trial.
-    """
-    orbits = member_orbits(site_of(shape.problem), shape.layout)
-    for orbit in np.unique(orbits):
-        kept = _attached(shape.layout, orbits != orbit)
-        if kept.any() and not kept.all():
-            layout, sizes = shape.layout.keeping(kept), shape.sizes.keeping(shape.layout, kept)
-            if lighter := _if_better(shape, layout, sizes):
-                shape, orbits = lighter, orbits[kept]
+    """Try each way to a simpler shape, and yield the best after each trial."""
+    site = site_of(shape.problem)
+    for changes in (without_members, without_joints, with_bodies):
+        failed = 0  # those that come first are not tried again after a change
+        while change := next(islice(changes(site, shape.layout, shape.sizes), failed, None), None):
+            simpler = _if_better(shape, *change)
+            shape, failed = simpler or shape, failed + (simpler is None)
             yield shape
-    for orbit in np.unique(orbits[~shape.layout.bodies]):
-        chosen, widest = orbits == orbit, site_of(shape.problem).max_width
-        layout = shape.layout.replace(bodies=shape.layout.bodies | chosen)
-        widths = np.maximum(shape.sizes.widths, chosen * widest / 2)
-        shape = _if_better(shape, layout, dataclasses.replace(shape.sizes, widths=widths)) or shape
-        yield shape
 
 
 def _if_better(shape: Shape, layout: Layout, sizes: Sizes) -> Shape | None:
@@ -153,19 +143,14 @@ def _if_better(shape: Shape, layout: Layout, sizes: Sizes) -> Shape | None:
     return best if best.merit > shape.merit else None
 
 
-def _attached(layout: Layout, members: Mask) -> Mask:
-    """These members, less those that lead nowhere."""
-    needed = layout.supported.copy()
-    needed[layout.active] = True
-    while True:
-        meeting = np.bincount(layout.members[members].ravel(), minlength=len(needed))
-        dangling = members & ((meeting == 1) & ~needed)[layout.members].any(axis=1)
-        if not dangling.any():
-            return members
-        members = members & ~dangling
-
-
 def _standing(layout: Layout) -> Mask:
     """Which joints some chain of members joins to a support."""
     groups = linked(len(layout.nodes), layout.members)
     return np.isin(groups, groups[layout.supported])
+
+
+def _splits_solids(problem: Problem, layout: Layout) -> bool:
+    """Whether a solid has no joint to carry it, or has joints that no bodies join."""
+    site, pieces = site_of(problem), rigid_pieces(layout)[:-1]
+    within = site.solids_at(layout.nodes)
+    return any(len(set(pieces[joints])) != 1 for joints in within)

@@ -116,6 +116,11 @@ def member_orbits(site: Site, layout: Layout) -> Ints:
     return np.asarray(ends.reshape(-1, 2).min(axis=1))
 
 
+def joint_orbits(site: Site, layout: Layout) -> Ints:
+    """A number for each joint, which it shares with its images."""
+    return _orbits([symmetry.joints for symmetry in _symmetries(site, layout)])
+
+
 def _slide(site: Site, foot: Floats) -> tuple[Floats, tuple[float, float]]:
     """The direction (2, 1) and the range in which a foot may slide, or no direction (2, 0)."""
     runs = []

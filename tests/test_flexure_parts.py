@@ -1,0 +1,168 @@
+"""The part that a sized layout becomes: its figures, its verdict and its outline."""
+
+import pickle
+
+import numpy as np
+import pytest
+import shapely
+from flexure_cases import (
+    bent_outline,
+    jaws,
+    parallelogram,
+    peak_stress,
+    sized,
+    spokes,
+    task,
+    trapezoid,
+)
+
+import modalkit as mk
+from modalkit.parts.flexures.part import finished, flexure_part
+from modalkit.parts.flexures.sizing import judge
+
+BLOCK = [mk.Support(box=[[0, 0], [100, 10]])]
+CASES = {
+    "guide": lambda: sized(task("guide"), parallelogram),
+    "remote centre": lambda: sized(task("remote_centre"), trapezoid),
+    "gripper": lambda: sized(task("gripper"), jaws),
+    "ring": lambda: sized(task("ring", stroke=0.7).replace(mu=6), spokes),
+    "outline": lambda: sized(
+        task("guide").replace(outline=[[25, 0], [75, 100]], voids=[(50, 45, 14)]), parallelogram
+    ),
+}
+
+
+@pytest.fixture(scope="module")
+def shapes():
+    return {name: make() for name, make in CASES.items()}
+
+
+@pytest.fixture(scope="module")
+def parts(shapes):
+    return {name: finished(shape) for name, shape in shapes.items()}
+
+
+@pytest.fixture
+def guide(parts):
+    return parts["guide"]
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_large_motion_path_confirms_the_sizing(name, shapes, parts):
+    part = parts[name]
+    assert shapes[name].valid and part.shortfalls == []
+    assert part.support_stiffness == pytest.approx(shapes[name].support_stiffness, rel=0.02)
+    assert part.fused.primary_stiffness.max() <= part.task.mu
+    assert part.fused.similarity >= 0.999
+    for stroke, mode in zip(part.strokes, part.task.modes, strict=True):
+        assert stroke.stroke >= mode.stroke
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_outline_has_the_stiffness_and_the_stress_of_its_beams(name, parts):
+    part, m = parts[name], parts[name].task.pseudo_mobility
+    ratios = part.check_shape().eigenvalues / part.fused.eigenvalues
+    assert ratios[:m] == pytest.approx(1, abs=0.05)
+    assert ratios[m] > 0.93 and part.doubts == []
+    in_outline, in_beams = peak_stress(part)
+    assert in_outline == pytest.approx(in_beams, rel=0.05)
+
+
+def test_round_fillets_would_raise_the_stress_and_get_a_warning(guide):
+    round_necks = guide.replace(fillet=1)
+    in_outline, in_beams = peak_stress(round_necks)
+    assert in_outline > 1.1 * in_beams
+    assert any("from the length of a neck" in warning for warning in round_necks.warnings)
+    assert "closes a gap that must move" in guide.replace(fillet=6).shortfalls[0]
+    assert not any("neck" in warning for warning in guide.warnings)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_outline_keeps_to_its_regions_and_does_not_touch_itself_in_motion(name, parts):
+    part = parts[name]
+    regions, outline = part.task.regions, part.outline
+    assert outline.is_valid and outline.geom_type == "Polygon"
+    assert (outline & regions.void_shape).area < 0.01
+    assert (regions.solid_shape - outline).area < 0.05
+    if regions.outline is not None:
+        assert (outline - regions.outline.shape - part.base.shape).area < 0.05
+    points = shapely.points(part.task.structure.nodes[part.task.active_nodes])
+    assert shapely.dwithin(outline, points, 0.01).all()
+    assert outline.buffer(-0.39).geom_type == "Polygon"  # no wall is thinner than the width
+    for number, mode in enumerate(part.task.modes):
+        for sign in (1, -1):
+            assert bent_outline(part, number, sign * mode.stroke).is_valid
+
+
+def test_the_check_of_the_bent_outline_sees_a_collision(parts):
+    assert not bent_outline(parts["gripper"], 0, 24).is_valid
+
+
+def test_bodies_come_out_solid_and_symmetric(parts):
+    outline = parts["guide"].outline
+    assert len(outline.interiors) == 1
+    mirrored = shapely.transform(outline, lambda points: [100, 0] + points * [-1, 1])
+    assert (outline ^ mirrored).area < 1e-3 * outline.area
+    assert len(parts["gripper"].outline.interiors) == 2
+    assert len(parts["ring"].outline.interiors) == 4 + 1  # between the spokes, and the bore
+
+
+def test_jaws_are_flush_with_their_void_and_have_their_whole_width(parts):
+    assert parts["gripper"].outline.covers(shapely.box(34.1, 82, 39.99, 100))
+
+
+def test_a_given_base_is_used_with_its_own_bolt_holes():
+    problem = task("guide").replace(
+        bases=[[[-10, -15], [110, 0]]], voids=[(0, -8, 2.5), (100, -8, 2.5)]
+    )
+    part = finished(judge(problem, parallelogram(problem)))
+    assert part.shortfalls == []
+    assert part.bounds[:, 0].tolist() == pytest.approx([-10, 110])
+    assert len(part.outline.interiors) == 1 + 2
+    assert "gives way between its bolts" in " ".join(part.warnings)  # they are 100 mm apart
+
+
+def test_an_area_that_is_supported_all_over_is_the_base():
+    problem = task("guide").replace(supports=BLOCK, mu=0.04)
+    members = parallelogram(problem)
+    members.nodes[:2, 1] = 10
+    part = finished(judge(problem, members)).replace(holes=4)
+    assert part.shortfalls == [] and not len(part.base.islands)
+    assert part.base.shape.equals(shapely.box(0, 0, 100, 10))
+    assert len(part.outline.interiors) == 1 + len(part.base.holes) > 3
+    assert "no room for holes" in " ".join(part.replace(holes=6).warnings)
+
+
+def with_problem(part, problem):
+    return flexure_part(problem, part.layout, part.sizes)
+
+
+@pytest.mark.parametrize(
+    ("problem", "words"),
+    [
+        (task("guide").replace(mu=0.024), "times μ"),
+        (task("guide", uy=0.2), "δ is"),
+        (task("guide", stroke=30), "the stress reaches the strength"),
+        (task("guide", tolerance=0.1), "times the tolerance"),
+        (task("guide").replace(voids=[(33, 50, 3)]), "enters a void"),
+        (task("guide").replace(bases=[[[0, -10], [100, 5]]]), "touches at rest"),
+        (task("guide").replace(bases=[[[0, -10], [100, 0]], [[0, 0], [22, 98]]]), "it touches at"),
+    ],
+)
+def test_a_demand_that_is_missed_makes_the_part_unsound(guide, problem, words):
+    part = with_problem(guide, problem)
+    assert words in "; ".join(part.shortfalls)
+    assert "not sound" in repr(part) and "not sound" in part.warnings[0]
+
+
+def test_it_is_a_part_like_any_other(guide, tmp_path):
+    assert isinstance(guide, mk.Part) and guide.share_kept == 1
+    assert guide.in_space.selectivity < guide.fused.selectivity
+    drilled = guide.replace(holes=4, min_feature=1, notes=("μ was chosen.",))
+    assert len(drilled.outline.interiors) == 1 + len(drilled.base.holes) > 2
+    assert "μ was chosen." in drilled.warnings and "finer than 1 mm" in drilled.warnings[-1]
+    for suffix in ("dxf", "svg", "stl", "3mf", "csv"):
+        drilled.export(tmp_path / f"guide.{suffix}")
+    copy = pickle.loads(pickle.dumps(drilled))
+    assert copy.replace().outline.equals(drilled.outline)
+    assert np.array_equal(copy.fused.eigenvalues, guide.fused.eigenvalues)
