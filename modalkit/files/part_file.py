@@ -9,6 +9,7 @@ from os import PathLike
 from typing import Any
 
 from ..analysis.design import Design
+from ..analysis.presence import present
 from ..model.checks import instance, shaped
 from ..model.errors import ProblemError, reworded, without_warnings
 from ..model.text import printable
@@ -109,6 +110,8 @@ def _design_table(design: Design) -> dict[str, Any]:
 def _finished_part(content: dict[str, Any]) -> Part:
     own, source = _entry(content, "design", dict), _entry(content, "source", dict)
     design = design_from_content(own)
+    if ((design.x < 1) & present(design.x)).any():
+        raise ProblemError("design: a part has only whole beams, with x = 1. Use another copy.")
     if "problem" in source:
         return Part(design=design, source=design_from_content(source))
     shared = {key: own[key] for key in _OF_THE_PROBLEM if key in own}

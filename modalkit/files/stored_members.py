@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import shapely
 
 from ..model.arrays import Floats, Ints, norms
 from ..model.checks import shaped, within_reach
@@ -11,6 +12,7 @@ from ..model.limits import check_count
 from ..model.problem import Problem
 from ..model.structure import require_planar
 from ..parts.flexures.layout import Layout
+from ..parts.flexures.site import site_of
 from ..parts.flexures.sizes import Sizes, member_lengths
 
 _MOST_MEMBERS = 1000
@@ -35,6 +37,10 @@ def members_table(layout: Layout, sizes: Sizes) -> dict[str, Any]:
 
 def members_from_table(table: dict[str, Any], problem: Problem) -> tuple[Layout, Sizes]:
     require_planar(problem.structure, "A designed part")
+    if problem.mu is None:
+        raise ProblemError(
+            "its problem has no mu. Use a copy of the file that has not been edited."
+        )
     layout = _layout(table, problem)
     leaves = ~layout.bodies
 
@@ -84,6 +90,13 @@ def _check_sizes(problem: Problem, layout: Layout, sizes: Sizes) -> None:
         raise _damaged("a size is not above zero, or is far beyond the problem's")
     if (member_lengths(layout) - ~layout.bodies * sizes.taken).min() < 1e-7 * size:
         raise _damaged("a member is too short for its necks")
+    site, hubs = site_of(problem), sizes.hubs[layout.members[leaves]]
+    widths = np.append([sizes.neck_widths[leaves], hubs], sizes.widths)
+    if widths.min() < 0.999 * site.width or widths.max() > 1.001 * site.max_width:
+        raise _damaged("a width does not lie between width and max_width")
+    feet = shapely.points(layout.nodes[layout.supported])
+    if not shapely.dwithin(site.ground, feet, site.max_width / 2).all():
+        raise _damaged("a foot stands on no support of the problem")
     nodes = problem.structure.nodes
     if np.abs(layout.nodes - nodes.mean(axis=0)).max() > 10 * size:
         raise _damaged("a joint lies far outside the problem")

@@ -1,0 +1,167 @@
+"""Part files and datasheets, for every kind of part."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import modalkit as mk
+from modalkit.files.any_file import load_any
+from modalkit.files.part_file import part_from_text, part_text
+from modalkit.plots.datasheet import datasheet
+
+DATA = Path(__file__).parent / "data"
+SAMPLES = {kind: DATA / f"part_v1_{kind}.json" for kind in ("designed", "finished")}
+
+
+def bipod():
+    """Two wires from the ground, whose tip sways out of their plane."""
+    problem = mk.Problem(
+        name="Wire $x$",
+        units=mk.Units(force="N", length="mm"),
+        material=mk.Material(3500, strength=30),
+        section=mk.Section(diameter=1),
+        geometry=mk.Frame([(0, 0, 0), (30, 0, 0), (15, 0, 40)], [(0, 2), (1, 2)]),
+        supports=mk.Support(points=[(0, 0, 0), (30, 0, 0)]),
+        active=mk.Active(points=[(15, 0, 40)]),
+        modes=mk.Mode("sway", uy=1, stroke=2),
+    )
+    return mk.make_part(mk.analyze(problem), progress=False)
+
+
+@pytest.fixture(scope="module")
+def parts():
+    return {kind: mk.load_part(file) for kind, file in SAMPLES.items()} | {"spatial": bipod()}
+
+
+@pytest.mark.parametrize("kind", SAMPLES)
+def test_a_file_of_version_1_opens_with_the_figures_that_it_was_saved_with(kind, parts):
+    stored = json.loads(SAMPLES[kind].read_text("utf-8"))["figures"]["eigenvalues"]
+    assert parts[kind].fused.eigenvalues[: len(stored)] == pytest.approx(stored, rel=1e-5)
+    assert parts[kind].holes == 4
+    assert isinstance(load_any(SAMPLES[kind]), mk.Part)
+
+
+def test_the_designed_sample_is_valid_and_keeps_its_note(parts):
+    part = parts["designed"]
+    assert part.shortfalls == [] and part.support_stiffness > 274
+    assert part.notes and part.notes[0] in part.warnings
+
+
+@pytest.mark.parametrize("kind", [*SAMPLES, "spatial"])
+def test_a_part_opens_again_as_it_was(kind, parts, tmp_path):
+    part = parts[kind].replace(min_feature=np.float32(0.5))
+    part.save(tmp_path / "part.json")
+    again = mk.load_part(tmp_path / "part.json")
+    assert type(again) is type(part) and again.min_feature == 0.5
+    assert np.array_equal(again.fused.eigenvalues, part.fused.eigenvalues)
+    assert np.array_equal(again.source.x, part.source.x)
+    assert np.array_equal(again.solid.points, part.solid.points)
+    assert again.warnings == part.warnings and part_text(again) == part_text(part)
+
+
+def test_a_part_is_never_saved_over_a_design_or_opened_as_one(parts, tmp_path):
+    design = tmp_path / "design.json"
+    parts["finished"].source.save(design)
+    before = design.read_bytes()
+    with pytest.raises(mk.ProblemError, match="holds a design file"):
+        parts["finished"].save(design)
+    assert design.read_bytes() == before
+    with pytest.raises(mk.ProblemError, match="load_design"):
+        mk.load_part(design)
+    with pytest.raises(mk.ProblemError, match="load_part"):
+        mk.load_design(SAMPLES["finished"])
+
+
+def edited(kind, path, value):
+    content = table = json.loads(SAMPLES[kind].read_text("utf-8"))
+    for key in path[:-1]:
+        table = table[key]
+    if value is ...:
+        del table[path[-1]]
+    else:
+        table[path[-1]] = value
+    return json.dumps(content)
+
+
+@pytest.mark.parametrize(
+    ("kind", "path", "value", "words"),
+    [
+        ("designed", ["version"], 2, "newer modalkit"),
+        ("designed", ["members"], ..., "'members' is missing"),
+        ("designed", ["holes"], 900, "holes must lie between"),
+        ("designed", ["members", "ends", 0, 0], 99, "numbers of joints"),
+        ("designed", ["members", "necks", 0, 0], 500, "too short for its necks"),
+        ("designed", ["members", "widths", 0], -1, "not above zero"),
+        ("designed", ["members", "widths", 0], 0.1, "between width and max_width"),
+        ("designed", ["members", "supported"], [0, 5], "stands on no support"),
+        ("designed", ["problem", "active", 0, "points", 0], [20, 100], "is no joint"),
+        ("finished", ["source"], ..., "'source' is missing"),
+        ("finished", ["design", "x", 0], 0.5, "whole beams"),
+    ],
+)
+def test_a_damaged_file_is_refused_with_its_cause(kind, path, value, words):
+    with pytest.raises(mk.ProblemError, match=words) as refusal:
+        part_from_text(edited(kind, path, value), "guide.json")
+    assert str(refusal.value).startswith("guide.json")
+
+
+def places(value, path=()):
+    """The keys of each entry, but only the first of a list."""
+    inner = value.items() if isinstance(value, dict) else []
+    inner = enumerate(value[:1]) if isinstance(value, list) else inner
+    for key, entry in inner:
+        yield (*path, key)
+        yield from places(entry, (*path, key))
+
+
+PLACES = [(k, p) for k, file in SAMPLES.items() for p in places(json.loads(file.read_bytes()))]
+ODD = [..., None, True, "x", [], {}, [[]], 0, -1, 0.5, 3, 1e300, float("nan"), [1, 2], {"a": 1}]
+
+
+@pytest.mark.filterwarnings("ignore::modalkit.ProblemWarning")
+@settings(max_examples=150, derandomize=True, deadline=None)
+@given(st.sampled_from(PLACES), st.sampled_from(ODD))
+def test_any_wrong_entry_gives_a_part_or_a_refusal(place, value):
+    try:
+        part = part_from_text(edited(*place, value), "guide.json")
+    except mk.ProblemError as refusal:
+        assert "guide.json" in str(refusal)
+    else:
+        assert np.isfinite(part.fused.eigenvalues).all()
+
+
+def test_a_file_that_is_cut_off_is_refused():
+    text = SAMPLES["designed"].read_text("utf-8")
+    with pytest.raises(mk.ProblemError, match="cut off"):
+        part_from_text(text[: len(text) // 2], "guide.json")
+
+
+def test_the_datasheet_shows_the_figures_along_both_ways(parts):
+    part, page = parts["designed"], datasheet(parts["designed"])
+    words = [text.get_text() for text in page.texts]
+    assert "sound" in words and f"{part.support_stiffness:.0f} N/mm" in words and "±10 mm" in words
+    _, force, stress, support, _ = (ax.lines[0].get_xydata() for ax in page.axes)
+    end = mk.large_motion(part.fused, 0, -10)
+    assert force[0] == pytest.approx([-10, end.force[-1]]) and force[-1, 0] == 10
+    assert stress[0, 1] == pytest.approx(end.stress[-1])
+    assert support[:, 1].min() == pytest.approx(part.support_stiffness)
+
+
+def test_the_datasheet_of_a_space_frame_says_that_it_is_linear(parts):
+    part, page = parts["spatial"], datasheet(parts["spatial"])
+    assert any("linear" in text.get_text() for text in page.texts)
+    force = page.axes[1].lines[0].get_xydata()
+    assert force[-1] == pytest.approx([2, 2 * part.fused.eigenvalues[0]])
+
+
+@pytest.mark.parametrize(("kind", "name"), [("finished", "a.pdf"), ("spatial", "a.PNG")])
+def test_a_datasheet_is_one_page(kind, name, parts, tmp_path):
+    parts[kind].datasheet(tmp_path / name)
+    data = (tmp_path / name).read_bytes()
+    assert data.startswith(b"\x89PNG") or (data.startswith(b"%PDF") and b"/Count 1 " in data)
+    with pytest.raises(mk.ProblemError, match=r"\.pdf or \.png"):
+        parts[kind].datasheet(tmp_path / "a.dxf")
