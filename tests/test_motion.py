@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
+from scipy.optimize import brentq
 
 import modalkit as mk
 from modalkit.analysis.corotational import BentBeams
@@ -128,6 +129,65 @@ def test_a_guided_column_buckles_however_many_idle_beams_there_are(idle):
     assert support_stiffness(mk.analyze(guided), 0.03) == 0
 
 
+@pytest.mark.parametrize(("width", "strength"), [(1, 300), (0.1, 1200), (0.02, 1200), (0.3, 5000)])
+def test_a_taut_leaf_bends_only_near_its_ends(width, strength):
+    """A guided beam under tension N, with u = L/2 √(N / EI), in the theory of small slopes:
+
+    δ = FL/N (1 − tanh u / u),  M = FL tanh u / 2u,  NL/EA = ∫ slope² / 2.
+    """
+    area, inertia = 10 * width, 10 * width**3 / 12
+
+    def stroke_and_stress(u):
+        tension, tanh = 210000 * inertia * (u / 50) ** 2, np.tanh(u)
+        force = tension * np.sqrt(
+            2 * tension / (210000 * area) / (1.5 - 1.5 * tanh / u - tanh**2 / 2)
+        )
+        moment = 50 * force * tanh / u
+        return 100 * force / tension * (1 - tanh / u), tension / area + moment * width / 2 / inertia
+
+    stroke, _ = stroke_and_stress(brentq(lambda u: stroke_and_stress(u)[1] - strength, 0.1, 1e4))
+    nodes = [(0, 0), (0, 100), (0, 200)]
+    problem = frame(nodes, [(0, 1), (1, 2)], width, nodes[::2], [nodes[1]], mk.Mode(ux=1), strength)
+    path = mk.large_motion(mk.analyze(problem), 0, 1.2 * stroke, steps=1)
+    assert path.overstress == pytest.approx(stroke, rel=0.01)
+
+
+def arch(rise, strength):
+    nodes = [(-50, 0), (0, rise), (50, 0)]
+    problem = frame(nodes, [(0, 1), (1, 2)], 0.5, nodes[::2], [nodes[1]], mk.Mode(uy=-1), strength)
+    return mk.analyze(problem)
+
+
+@pytest.mark.parametrize("rise", [1.2, 4])
+def test_one_long_step_does_not_pass_over_buckling(rise):
+    """An arch buckles to one side on its way down, and is stable again once it is through."""
+    long, short = (mk.large_motion(arch(rise, 1e5), 0, 2.2 * rise, steps=n) for n in (1, 40))
+    assert long.secondary_stiffness[-1] > 0
+    assert long.buckling == pytest.approx(short.buckling, rel=3e-3)
+
+
+def test_one_long_step_does_not_pass_over_the_strength():
+    """A stiff arm swings past the end of a bar, and shortens it most when the two are in line."""
+    nodes = [(0, 0), (50, 1), (52, 1)]
+    held = [
+        mk.Support(points=nodes[:1], fix=["x", "y"]),
+        mk.Support(points=nodes[1:2], fix=["x"]),
+    ]
+    active = mk.Active(points=nodes[1:], directions=["y"])
+    problem = frame(nodes, [(0, 1), (1, 2)], 3, held, active, mk.Mode(uy=-1), strength=40)
+    path = mk.large_motion(mk.analyze(problem), 0, 2, steps=1)
+    assert path.stress[-1] < 20
+    assert 0.6 < path.overstress < 0.9  # 210000 (2δ − δ²) / 5000 = 40 at 0.78
+
+
+def test_a_limit_in_a_grey_beam_is_pointed_out():
+    nodes = [(0, 0), (40, 0), (0, 60), (40, 60)]
+    problem = frame(nodes, [(0, 2), (1, 3), (2, 3), (1, 2)], 1, nodes[:2], nodes[2:], mk.Mode(ux=1))
+    path = mk.large_motion(mk.analyze(problem, [1, 1, 1, 1e-5]), 0, 0.3, steps=1)
+    assert path.limit.beam == 3
+    assert "in a beam with only x = 1e-05" in path.status
+
+
 def test_absent_beams_do_nothing():
     nodes = [(0, 0), (40, 0), (0, 60), (40, 60), (20, 70), (20, 30)]
     beams = [(0, 2), (1, 3), (2, 3), (2, 4), (3, 4), (0, 5), (5, 3), (1, 5), (5, 2)]
@@ -229,6 +289,9 @@ def test_a_load_that_is_too_great_is_a_limit_at_rest():
     ]
     assert [path.buckling for path in paths] == [None, 0, None]
     assert paths[2].overstress == 0
+    assert "strength under the load alone" in paths[2].status
+    with pytest.raises(mk.ProblemError, match="load must be like"):
+        mk.large_motion(design, 0, 1, load=(0, -5))
     with pytest.raises(mk.ProblemError, match="cannot carry the load"):
         mk.large_motion(design, 0, 1, load={(20, 70): (0, 1e9)})
 
@@ -256,12 +319,51 @@ def test_contact_with_an_obstacle():
     assert mk.large_motion(design, 0, -10, steps=1, obstacle=base).contact is None
 
 
+@pytest.mark.parametrize(
+    "obstacle",
+    [
+        shapely.Point(104, 0),
+        shapely.LineString([(104, -9), (104, 9)]),
+        shapely.box(104, -1, 110, 1),
+    ],
+)
+def test_a_free_end_is_round_as_in_a_parts_outline(obstacle):
+    problem = cantilever().replace(section=mk.Section(width=6, depth=10), modes=mk.Mode(ux=1))
+    path = mk.large_motion(mk.analyze(problem), 0, 2, steps=1, obstacle=obstacle)
+    assert path.contact == pytest.approx(1, rel=1e-3)
+
+
+def test_a_solid_rides_on_its_beams_and_touches():
+    """The plate on a cantilever's tip turns by 3δ / 2L, so its far corner moves 1.75 δ."""
+    nodes = [(0, 0), (0, 60), (0, 62), (12, 0), (12, 100)]
+    beams, plate = [(0, 1), (1, 2), (3, 4)], [(-10, 60), (11, 60), (11, 90), (-10, 90)]
+    problem = frame(nodes, beams, [0.5, 3, 1], nodes[::3], [nodes[1]], mk.Mode(ux=1))
+    design = mk.analyze(problem.replace(solids=[mk.Region(polygon=plate)]))
+    path = mk.large_motion(design, 0, 1, steps=1)
+    assert path.contact == pytest.approx(0.5 / 1.75, rel=0.01)
+    assert_allclose(path.contact_point, (11, 90))
+    wall = shapely.box(-20, 0, -11, 100)
+    assert mk.large_motion(design, 0, -1, obstacle=wall).contact == pytest.approx(-1 / 1.75, 0.01)
+
+
 def test_wide_bodies_touch_across_a_narrow_gap():
     nodes = [(0, 0), (0, 50), (0, 60), (6.5, 0), (6.5, 70)]
     problem = frame(
         nodes, [(0, 1), (1, 2), (3, 4)], [0.5, 6, 6], [(0, 0), (6.5, 0)], [(0, 60)], mk.Mode(ux=1)
     )
     assert mk.large_motion(mk.analyze(problem), 0, 2).contact == pytest.approx(0.5, abs=0.01)
+
+
+def test_a_gap_counts_however_narrow_but_a_sharp_corner_does_not():
+    nodes = [(0, 0), (0, 60), (2.1, 0), (2.1, 70)]
+    posts = frame(nodes, [(0, 1), (2, 3)], 2, nodes[::2], [nodes[1]], mk.Mode(ux=1))
+    assert mk.large_motion(mk.analyze(posts), 0, 1).contact == pytest.approx(0.1, rel=0.01)
+
+    # Two leaves leave one foot at 4°. Where their sides part, any bending would close the gap.
+    nodes = [(0, 0), (0, 60), (4.2, 60)]
+    for width in np.linspace(0.4, 1.2, 9):
+        fork = frame(nodes, [(0, 1), (0, 2)], width, nodes[:1], [nodes[1]], mk.Mode(ux=1))
+        assert mk.large_motion(mk.analyze(fork), 0, 4, steps=1).contact > 0.4 * (4.2 - width)
 
 
 def test_leaves_that_cross_without_a_joint_do_not_touch():

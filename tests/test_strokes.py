@@ -1,6 +1,8 @@
 """Usable strokes: how far, what ends them, and where."""
 
+import io
 import json
+import sys
 
 import numpy as np
 import pytest
@@ -50,6 +52,20 @@ def test_stroke_of_a_round_wire():
     problem = frame([(0, 0), (40, 0)], [(0, 1)], 1, [(0, 0)], [(40, 0)], mk.Mode(uy=1), 600)
     (limit,) = usable(problem.replace(section=mk.Section(diameter=2)))
     assert limit.stroke == pytest.approx(600 * 40**2 / (3 * 210000 * 1), rel=3e-3)
+    assert "rectangle" not in repr(limit)
+
+    part = mk.make_part(
+        mk.analyze(problem.replace(section=mk.Section(area=np.pi, inertia=np.pi / 4)))
+    )
+    for words in (repr(part.strokes), part.large_motion().status, " ".join(part.warnings)):
+        assert "rectangle" in words
+
+
+def test_a_stroke_prints_on_a_console_without_greek(monkeypatch):
+    design = mk.analyze(parallelogram(modes=mk.Mode("φ₁", ux=1)))
+    things = [*usable(design.problem), mk.large_motion(design, 0, 1, steps=1)]
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "ascii"))
+    assert all(repr(thing).isascii() and "phi1" in repr(thing) for thing in things)
 
 
 def two_posts():

@@ -84,6 +84,12 @@ class Equilibrium:
         """(elements, 2), at both ends."""
         return end_stress(self.elements, self._strains(values))
 
+    def compression(self, values: Floats) -> Floats:
+        """−N size² / EI of each element. Nothing buckles while all of these are below 1."""
+        elements = self.elements
+        shortening = -self._strains(values)[:, 0] / elements.lengths
+        return np.asarray(shortening * elements.area / elements.inertia * elements.size**2)
+
     def reach(self, values: Floats) -> float:
         """The greatest entry of u. A rotation counts as the distance that it moves an element."""
         return float(np.abs(values[: self.elements.dofs] * self._as_lengths).max())

@@ -10,8 +10,10 @@ from numpy.typing import ArrayLike
 from ..model.arrays import Floats, Ints, norms
 from ..model.checks import instance
 from ..model.errors import ProblemError
+from ..model.problem import Problem
 from ..model.structure import node_at, require_planar
 from ..model.text import point_text, shown
+from .bars import Bars
 from .contact import Contact
 from .deformation import nodal_forces
 from .design import Design
@@ -25,9 +27,20 @@ Load = Mapping[Any, ArrayLike]
 
 
 class Mechanism:
-    """What all the paths of one design share. `obstacle` is a shapely shape, such as the base."""
+    """What all the paths of one design share.
 
-    def __init__(self, design: Design, obstacle: Any = None, *, watch_contact: bool = True) -> None:
+    `obstacle` is a shapely shape that stands still, such as a part's base. `solids` is one whose
+    pieces move with the joints within them. By default they are the problem's own.
+    """
+
+    def __init__(
+        self,
+        design: Design,
+        obstacle: Any = None,
+        *,
+        solids: Any = None,
+        watch_contact: bool = True,
+    ) -> None:
         self.design = instance(design, Design, "design", "a Design")
         self.problem = problem = design.problem
         require_planar(problem.structure, "The analysis of large motions")
@@ -37,7 +50,8 @@ class Mechanism:
         self.meant = MeantMotion(problem)
         self._contact = None
         if watch_contact:
-            self._contact = Contact(problem.structure, self.division, obstacle)
+            bars = Bars(self.division, obstacle, _solids(problem) if solids is None else solids)
+            self._contact = Contact(bars, problem.structure.ends[self.division.parents])
         self._pattern = self._pattern_keeping(problem.active_dofs)
 
     def driven(self, strokes: Floats, load: Load | None = None) -> Path:
@@ -82,6 +96,7 @@ class Mechanism:
         none = np.zeros(self.division.elements.dofs)
         forces = none.copy()
         if load is not None:
+            instance(load, Mapping, "load", "like {(x, y): (fx, fy)}")
             on_nodes = nodal_forces(self.problem, load, self.division.loose).ravel()
             forces[: len(on_nodes)] = on_nodes
         drive = Drive(held, target, forces, none)
@@ -118,3 +133,8 @@ class Mechanism:
         elements = self.division.elements
         passive = np.setdiff1d(elements.beam_dofs, np.concatenate([self.problem.fixed_dofs, kept]))
         return Pattern(elements, passive, kept)
+
+
+def _solids(problem: Problem) -> Any:
+    """Those of a frame. In a grid, beams run along each solid's edge, and stand for it."""
+    return problem.regions.solid_shape if problem.solids and problem.cell_size is None else None

@@ -20,6 +20,8 @@ _EVENTS = {
     "buckling": "it buckles",
     "contact": "it touches",
 }
+_GREY = 0.5  # a beam with a smaller x is pointed out, since a part will not have it as it is
+AS_A_RECTANGLE = "the stress is a rectangle's, as only the section's area and inertia are known"
 
 
 def _none() -> Floats:
@@ -121,13 +123,11 @@ class LargeMotion:
         opening = f"followed to {end}"
         if any(limit.kind == "equilibrium" for limit in self.limits):
             opening = f"no equilibrium was found beyond {end}, where it may snap or lock"
-        events = [
-            f"{_EVENTS[limit.kind]} at {limit.stroke:.3g} {unit}, "
-            f"near {rough_point_text(limit.place)}"
-            for limit in self.limits
-            if limit.kind in _EVENTS
-        ]
-        return f"{self.mode}: {'; '.join([opening, *(events or ['no buckling or contact'])])}."
+        events = [self._event(limit, unit) for limit in self.limits if limit.kind in _EVENTS]
+        clauses = [opening, *(events or ["no buckling or contact"])]
+        if self.problem.material.strength and self.problem.structure.profile == "unknown":
+            clauses.append(AS_A_RECTANGLE)
+        return f"{self.mode}: {'; '.join(clauses)}."
 
     def segments(self, step: int = -1) -> tuple[Floats, Floats, Floats]:
         """The bent beams at one step, as short straight pieces to draw.
@@ -154,6 +154,12 @@ class LargeMotion:
 
     def _repr_png_(self) -> bytes:
         return door.motion_card(self)
+
+    def _event(self, limit: Limit, unit: str) -> str:
+        when = f"at {limit.stroke:.3g} {unit}" if limit.stroke else "under the load alone"
+        text = f"{_EVENTS[limit.kind]} {when}, near {rough_point_text(limit.place)}"
+        x = self.bent.division.x[limit.beam] if self.bent else 1
+        return f"{text}, in a beam with only x = {x:.2g}" if x < _GREY else text
 
     @property
     def _number(self) -> int:

@@ -16,6 +16,7 @@ _RESOLUTION = 1e-3  # the finest step, as a share of the way so far
 _MOST_TURN = 0.2  # radians, of any node in one step
 _MOST_SURPRISE = 0.3  # of a step. One that ends farther from its forecast may have jumped.
 _MOST_JUMP = 0.02  # of the motion so far, in the finest step
+_MOST_PEAK = 0.02  # the share by which stress or compression may peak within a step
 
 
 @dataclass(frozen=True)
@@ -99,6 +100,8 @@ class Path:
                 if step <= finest:
                     return None
                 self._step = step / 2
+            elif step > finest and self._hides_a_peak(found):
+                self._step = step / 2
             elif now.stable and not found.stable and step > finest:
                 self._unstable = found.t
             else:
@@ -121,6 +124,24 @@ class Path:
         allowed = _MOST_SURPRISE * reach(found.values - self.state.values)
         allowed += (_MOST_JUMP if is_finest else 1e-6) * reach(found.values)
         return reach(found.values - forecast) > allowed + NOISE * self.equilibrium.elements.size
+
+    def _hides_a_peak(self, found: State) -> bool:
+        """Whether a limit might come and go within the step, as in an arch that snaps through."""
+        now, equilibrium = self.state, self.equilibrium
+        within = [between(now, found, now.t + share * (found.t - now.t)) for share in (0.3, 0.7)]
+        if now.stable and found.stable and "buckling" not in self.limits:
+            first, last, *inner = map(equilibrium.compression, [now.values, found.values, *within])
+            peak = np.maximum(*inner)
+            rise = peak - np.maximum(np.maximum(first, last), 1)
+            if rise.max() > _MOST_PEAK * max(peak.max(), 1):
+                return True
+        if self._strength is None or "strength" in self.limits:
+            return False
+        highest = max(equilibrium.stress(values).max() for values in within)
+        if highest * (1 + 10 * _MOST_PEAK) < self._strength:
+            return False
+        at_ends = max(equilibrium.stress(state.values).max() for state in (now, found))
+        return bool(highest > at_ends * (1 + _MOST_PEAK))
 
     def _watch_stress(self, before: State, after: State, strength: float) -> None:
         stress = self.equilibrium.stress
@@ -151,10 +172,10 @@ class Path:
     def _watch_contact(self, before: State, after: State, contact: Contact) -> None:
         step = after.t - before.t
 
-        def translations(share: float) -> Floats:
-            return self.equilibrium.motion(between(before, after, before.t + share * step))[:, :-1]
+        def motion(share: float) -> Floats:
+            return self.equilibrium.motion(between(before, after, before.t + share * step))
 
-        if touch := contact.first(translations):
+        if touch := contact.first(motion):
             self._note("contact", before.t + touch.share * step, touch.element, touch.place)
 
     def _note_instability(self, kind: Kind, t: float, state: State) -> None:

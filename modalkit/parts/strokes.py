@@ -13,6 +13,7 @@ from ..analysis.meant import is_angle, stroke_unit
 from ..analysis.meant import stroke_of as stroke_of
 from ..analysis.meant import unit_stroke as unit_stroke
 from ..analysis.mechanism import Mechanism
+from ..analysis.motion import AS_A_RECTANGLE
 from ..analysis.path import Limit
 from ..analysis.threads import one_thread
 from ..model.arrays import Floats, Ints
@@ -21,8 +22,9 @@ from ..model.errors import ProblemError
 from ..model.text import rough_point_text
 
 _MOST_SINE = 0.98  # a turn is followed to 79°: its stroke, r sin θ, ends at 90°
+_STEP = 0.55  # of the linear stroke, so that two steps mostly pass the strength
 _MOST_CORNERS = 512  # combinations of signs that are ranked in the linear model
-_FOLLOWED_CORNERS = 4  # the worst of those, each followed both ways
+_FOLLOWED_CORNERS = 8  # the worst of those, each followed both ways
 _LIMITED_BY = {
     "strength": "the strength of beam {beam} at {place}",
     "buckling": "buckling of beam {beam} at {place}",
@@ -32,7 +34,7 @@ _LIMITED_BY = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Stroke:
     """How far a mode may go either way, with the other modes held, and what ends it.
 
@@ -60,6 +62,9 @@ class Stroke:
     linear : bool
         True for a space frame. Its stroke comes from the linear stress alone, which does not see
         stretching, buckling or contact.
+    profile : "rectangle", "round" or "unknown"
+        The shape of the sections. With only an area and an inertia it is unknown, and the stress
+        is a rectangle's: 13% too low for a round wire.
 
     Examples
     --------
@@ -78,17 +83,36 @@ class Stroke:
     direction: int = 1
     unit: str = "length units"
     linear: bool = False
+    profile: str = "rectangle"
 
     def __str__(self) -> str:
         reach = f"±{self.stroke:.3g} {self.unit}"
-        return for_console(f"{self.mode}: usable to {reach}{_limit_text(self)}")
+        return for_console(f"{self.mode}: usable to {reach}{_limit_text(self)}{_caveats(self)}")
+
+    def __repr__(self) -> str:
+        return f"<Stroke of {self}>"
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, repr=False, kw_only=True)
 class Combination:
-    """All modes at once may use this `share` of their strokes, in whichever directions.
+    """How much of their strokes all modes may use at once. It is `part.combined_stroke`.
 
-    `strokes` has the worst directions at that share. The other fields are as in `Stroke`.
+    Parameters
+    ----------
+    share : float
+        Of each mode's usable stroke, from 0 to 1. It holds in whichever directions they go.
+    strokes : tuple of float
+        One for each mode, with its sign: the worst combination, at that share.
+    beam, point, limit, place, linear, profile
+        As in `Stroke`. The limit is "range" if all modes may use all of their strokes.
+
+    Examples
+    --------
+    Closing the jaws and shifting them bends the same leaves, so each may go half its way:
+
+    >>> part = mk.make_part(mk.examples.by_hand("gripper"), progress=False)
+    >>> print(part.combined_stroke)
+    all modes at once: usable to 50% of each stroke, limited by the strength of beam ...
     """
 
     share: float
@@ -98,22 +122,35 @@ class Combination:
     limit: str
     place: tuple[float, ...]
     linear: bool
+    profile: str
 
     def __str__(self) -> str:
-        return f"all modes at once: usable to {self.share:.0%} of each stroke{_limit_text(self)}"
+        why = "" if self.limit == "range" else _limit_text(self)
+        return f"all modes at once: usable to {self.share:.0%} of each stroke{why}{_caveats(self)}"
+
+    def __repr__(self) -> str:
+        return f"<Combination of {self}>"
 
 
 def _limit_text(found: Stroke | Combination) -> str:
     place = rough_point_text(found.place or found.point)
-    text = f", limited by {_LIMITED_BY[found.limit].format(beam=found.beam, place=place)}"
-    return text + " (linear: it leaves out stretching, buckling and contact)" * found.linear
+    return f", limited by {_LIMITED_BY[found.limit].format(beam=found.beam, place=place)}"
 
 
-def strokes(design: Design, parents: Ints, obstacle: Any = None) -> list[Stroke]:
+def _caveats(found: Stroke | Combination) -> str:
+    caveats = []
+    if found.linear:
+        caveats.append("linear: it leaves out stretching, buckling and contact")
+    if found.profile == "unknown":
+        caveats.append(AS_A_RECTANGLE)
+    return f" ({'; '.join(caveats)})" if caveats else ""
+
+
+def strokes(design: Design | Mechanism, parents: Ints, obstacle: Any = None) -> list[Stroke]:
     """One for each desired mode.
 
     `parents` turns the numbers of this design's beams into those that are reported, and
-    `obstacle` is a shapely shape that they must not touch.
+    `obstacle` is a shapely shape that they must not touch. A `Mechanism` brings its own.
     """
     with one_thread():
         *_, (_, found) = search_strokes(design, parents, obstacle)
@@ -121,7 +158,7 @@ def strokes(design: Design, parents: Ints, obstacle: Any = None) -> list[Stroke]
 
 
 def search_strokes(
-    design: Design, parents: Ints, obstacle: Any = None
+    design: Design | Mechanism, parents: Ints, obstacle: Any = None
 ) -> Iterator[tuple[float, list[Stroke]]]:
     """`strokes` for a panel: after each equilibrium, the share that is done and those so far."""
     problem, search = design.problem, _Search(design, parents, obstacle)
@@ -144,7 +181,7 @@ def search_strokes(
 
 
 def worst_combination(
-    design: Design, parents: Ints, strokes: Sequence[Stroke], obstacle: Any = None
+    design: Design | Mechanism, parents: Ints, strokes: Sequence[Stroke], obstacle: Any = None
 ) -> Combination | None:
     """How much of their `strokes` all modes may use at once. None if there is only one mode."""
     if len(strokes) < 2:
@@ -176,15 +213,23 @@ class _First:
 
 
 class _Search:
-    def __init__(self, design: Design, parents: Ints, obstacle: Any) -> None:
-        problem = design.problem
+    """Paths in any direction of the modes. A space frame has none, and only its linear stress."""
+
+    def __init__(self, source: Design | Mechanism, parents: Ints, obstacle: Any) -> None:
+        problem = source.problem
         if problem.material.strength is None:
             raise ProblemError("A stroke needs the material's strength. Add it under [material].")
+        self._mechanism: Mechanism | None = None
+        if isinstance(source, Mechanism):
+            self._mechanism, design = source, source.design
+        else:
+            design = source
+            if problem.structure.is_planar:
+                self._mechanism = Mechanism(design, obstacle)
         self._design, self._parents, self._strength = design, parents, problem.material.strength
         modes = range(problem.pseudo_mobility)
         self._fields = np.stack([unit_stroke(design, mode).displacements for mode in modes], -1)
         self._ranges = [np.pi if is_angle(problem, k) else problem.structure.size for k in modes]
-        self._mechanism = Mechanism(design, obstacle) if problem.structure.is_planar else None
 
     def linear_stress(self, strokes: Floats) -> Floats:
         """Of each beam, when the modes have these `strokes` (m,)."""
@@ -205,10 +250,9 @@ class _Search:
             end = min(first.reach, self._range(self._mechanism, direction))
             path = self._mechanism.driven(direction)
             while path.state.t != end and not path.limits:
+                step = max(_STEP * linear_reach, path.state.t / 2)
                 with one_thread():
-                    path.advance(
-                        min(end, path.state.t + max(0.55 * linear_reach, path.state.t / 2))
-                    )
+                    path.advance(min(end, path.state.t + step))
                 yield
             limit = path.first_limit
             if limit is None and end < first.reach:
@@ -226,6 +270,7 @@ class _Search:
             "limit": limit.kind if limit else "range",
             "place": limit.place if limit else self._middle(beam),
             "linear": self._mechanism is None,
+            "profile": self._design.problem.structure.profile,
         }
 
     def _range(self, mechanism: Mechanism, direction: Floats) -> float:
