@@ -136,7 +136,6 @@ class Follower:
         problem, limits = self._mechanism.problem, self._path.limits
         columns = {key: frozen(np.array([row[key] for row in self._rows])) for key in self._rows[0]}
         motion, stress = columns.pop("motion"), columns.pop("stress")
-        translations = motion[..., problem.structure.element.translations]
         buckling, contact = limits.get("buckling"), limits.get("contact")
         return LargeMotion(
             problem=problem,
@@ -148,7 +147,7 @@ class Follower:
             contact_point=(contact.place[0], contact.place[1]) if contact else None,
             complete=self._path.state.t == self._goals[-1],
             limits=tuple(sorted(limits.values(), key=lambda limit: abs(limit.stroke))),
-            bent=Bent(self._mechanism.division, self._mode, translations, stress),
+            bent=Bent(self._mechanism.division, self._mechanism.bars, self._mode, motion, stress),
             **columns,
         )
 

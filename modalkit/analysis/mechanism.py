@@ -48,10 +48,11 @@ class Mechanism:
             raise ProblemError(f"obstacle must be a shapely shape, not {shown(obstacle)}.")
         self.division = divided(design)
         self.meant = MeantMotion(problem)
-        self._contact = None
+        self.bars, self._contact = None, None
         if watch_contact:
-            bars = Bars(self.division, obstacle, _solids(problem) if solids is None else solids)
-            self._contact = Contact(bars, problem.structure.ends[self.division.parents])
+            solids = _solids(problem) if solids is None else solids
+            self.bars = Bars(self.division, obstacle, solids)
+            self._contact = Contact(self.bars, problem.structure.ends[self.division.parents])
         self._pattern = self._pattern_keeping(problem.active_dofs)
 
     def driven(self, strokes: Floats, load: Load | None = None) -> Path:

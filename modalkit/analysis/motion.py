@@ -11,6 +11,7 @@ from ..model.console import for_console
 from ..model.errors import ProblemError
 from ..model.problem import Problem, mode_number
 from ..model.text import rough_point_text
+from .bars import NONE, Bars
 from .division import Division
 from .meant import is_angle, parasitic_is_angle, stroke_unit
 from .path import Limit
@@ -146,8 +147,7 @@ class LargeMotion:
         if self.bent is None:
             raise ProblemError("This motion has no bent beams. Make it with large_motion.")
         elements = self.bent.division.elements
-        nodes = elements.nodes + self.bent.translations[step]
-        return nodes[elements.beams], elements.widths, self.bent.stress[step]
+        return self.bent.nodes(step)[elements.beams], elements.widths, self.bent.stress[step]
 
     def __repr__(self) -> str:
         return for_console(f"<LargeMotion of {self.status[:-1]}>")
@@ -172,9 +172,29 @@ class LargeMotion:
 
 @dataclass(frozen=True, eq=False)
 class Bent:
-    """The divided beams in a `mode`: `translations` (steps, nodes, 2), `stress` (steps, pieces)."""
+    """The divided beams in a `mode`: their `motion` (steps, nodes, 3), `stress` (steps, pieces).
+
+    The `bars` add what else they may touch, if contact was watched.
+    """
 
     division: Division
+    bars: Bars | None
     mode: int
-    translations: Floats
+    motion: Floats
     stress: Floats
+
+    @property
+    def at_rest(self) -> Floats:
+        """(nodes, 2): those of the elements, and then the corners of solids and the obstacle."""
+        return self.bars.nodes if self.bars else self.division.elements.nodes
+
+    def nodes(self, step: int) -> Floats:
+        """The same nodes at one step."""
+        motion = self.motion[step]
+        return self.bars.moved(motion) if self.bars else self.at_rest + motion[:, :2]
+
+    def edges(self, step: int) -> Floats:
+        """(edges, 2, 2), around the solids and the obstacle."""
+        if self.bars is None:
+            return np.empty((0, 2, 2))
+        return self.nodes(step)[self.bars.ends[self.bars.shapes != NONE]]

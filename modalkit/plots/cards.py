@@ -11,7 +11,9 @@ from ..analysis.design import Design
 from ..model.problem import Problem
 from ..studies.study import Study
 from . import modes, spectra, structures, studies
-from .style import MUTED, PARASITIC, figure_text, plain, subscript
+from .style import MUTED, PARASITIC, figure_text, plain, shortened, subscript
+
+_MOST_LINES = 20  # of a caption
 
 
 def problem_card(problem: Problem, kind: str = "png", dpi: int = 90) -> bytes:
@@ -32,7 +34,7 @@ def design_card(design: Design, kind: str = "png", dpi: int = 90) -> bytes:
     structures.design(design, left)
     (spectra.spectrum if design.history else spectra.eigenvalues)(design, right)
     if design.problem.name:
-        figure.suptitle(plain(design.problem.name))
+        figure.suptitle(plain(shortened(design.problem.name, 90)))
     values = design.eigenvalues[: design.problem.pseudo_mobility + 1]
     text = ",  ".join(f"λ{subscript(n)} = {figure_text(v)}" for n, v in enumerate(values, 1))
     text += f" {design.problem.units.stiffness},  volume fraction {design.volume_fraction:.2f}."
@@ -53,8 +55,8 @@ def study_card(study: Study, kind: str = "png", dpi: int = 90) -> bytes:
     figure = Figure((10, 3.7), layout="constrained")
     first, second, third = figure.subplots(1, 3)
     studies.gallery(study, [first])
-    studies.selectivity_by_mu(study, second)
-    studies.selectivity_by_similarity(study, third)
+    studies.selectivity_by_mu(study, second, ratio=True)
+    studies.selectivity_by_similarity(study, third, ratio=True)
     caption(figure, repr(study)[1:-1])
     return saved(figure, kind, dpi)
 
@@ -70,7 +72,9 @@ def caption_height(width: float, text: str) -> float:
 
 
 def _wrapped(width: float, text: str) -> list[str]:
-    return textwrap.wrap(text, int(14 * width), max_lines=14)
+    """Each line of the text begins a line of the caption."""
+    lines = [line for words in text.split("\n") for line in textwrap.wrap(words, int(14 * width))]
+    return lines if len(lines) <= _MOST_LINES else [*lines[: _MOST_LINES - 1], "…"]
 
 
 def saved(figure: Figure, kind: str = "png", dpi: int = 90) -> bytes:

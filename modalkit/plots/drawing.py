@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
 
 from ..analysis.design import Design
 from ..analysis.meant import by_node
@@ -15,33 +16,13 @@ from ..analysis.presence import present
 from ..model.arrays import Floats, Mask, norms
 from ..model.problem import Problem, fixed_mask
 from .style import ACTIVE, FAINT, INK, MUTED, plain
+from .true_widths import TrueWidths
 from .view import Angles, View
 
 VISIBLE = 1e-4  # a beam with a smaller x is left out of pictures, unless it carries load
 _CARRIES = 0.005  # the share of a motion's strain energy from which a beam carries load
 _LEAST_SHADE = 0.3  # of such a beam, where a full one has 1
-_HAIRLINE = 0.5  # points
 _HAZE = 0.72  # the share of white in the farthest beam's colour
-
-
-class TrueWidths(LineCollection):
-    """Lines whose widths are lengths in the drawing, at any size of the figure and any zoom."""
-
-    def __init__(self, lines: Floats, widths: Floats, **style: Any) -> None:
-        super().__init__(list(lines), **style)
-        self._true_widths = widths
-
-    def fit(self) -> None:
-        """Very thin lines all grow alike, until the widest is 2.5 points, and none vanishes."""
-        if self.axes is not None and len(self._true_widths):
-            origin, unit = self.axes.transData.transform([(0, 0), (1, 1)])
-            per_length = np.abs(unit - origin).min() * 72 / self.axes.figure.dpi
-            per_length = max(per_length, 2.5 / self._true_widths.max())
-            self.set_linewidth(np.hypot(per_length * self._true_widths, _HAIRLINE).tolist())
-
-    def draw(self, renderer: Any) -> None:
-        self.fit()
-        super().draw(renderer)
 
 
 class Drawing:
@@ -107,21 +88,25 @@ class Drawing:
             markeredgecolor=INK, markeredgewidth=0.4, zorder=5,
         )  # fmt: skip
 
-    def mode(self, mode: Floats, colour: str, width: float = 1.0) -> None:
+    def mode(self, mode: Floats, colour: str, width: float = 1.0, rim: bool = False) -> None:
         """Arrows at the active nodes for a mode (q,) whose largest entry is about 1."""
         structure, nodes = self.problem.structure, self.problem.active_nodes
         slides, turns = np.split(by_node(self.problem, mode)[nodes], [structure.nodes.shape[1]], 1)
         length, slimness = (0.16, 1.0) if len(nodes) < 12 else (0.1, 0.55)
         tails = structure.nodes[nodes]
-        self.vectors(tails, length * structure.size * slides, colour, width * slimness)
+        self.vectors(tails, length * structure.size * slides, colour, width * slimness, rim)
         self.turns(tails, turns, colour)
 
-    def vectors(self, tails: Floats, arrows: Floats, colour: str, width: float = 1.0) -> None:
+    def vectors(
+        self, tails: Floats, arrows: Floats, colour: str, width: float = 1.0, rim: bool = True
+    ) -> None:
+        """A white `rim` lets arrows show on dense, dark beams."""
+        effects = [withStroke(linewidth=2 * width, foreground="white")] if rim else []
         tails, arrows = self.view.on_page(tails), self.view.on_page(arrows)
         self.ax.quiver(
             *tails.T, *arrows.T, color=colour, angles="xy", scale_units="xy", scale=1,
             units="inches", width=0.025 * width, minlength=0, zorder=4, clip_on=False,
-            in_layout=False,
+            in_layout=False, path_effects=effects,
         )  # fmt: skip
         self.ax.update_datalim(tails + arrows)
         self.ax.autoscale_view()
@@ -154,7 +139,7 @@ class Drawing:
             Line2D([], [], color=look, linewidth=2) if isinstance(look, str) else look
             for _, look in entries
         ]
-        labels = [" " + plain(label[:24]) for label, _ in entries]  # a leading _ would hide it
+        labels = [" " + plain(label) for label, _ in entries]  # a leading _ would hide it
         self.ax.legend(
             handles, labels, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False,
             fontsize="small", handlelength=1.2, handletextpad=0.2, columnspacing=1,
@@ -171,8 +156,7 @@ class Drawing:
             )
             self.ax.add_collection(drawn)
             return drawn
-        ends = "butt" if self.view.is_flat else "round"  # round ends would hide short necks
-        to_scale = TrueWidths(on_page, widths * shares, capstyle=ends, **style)
+        to_scale = TrueWidths(on_page, widths * shares, **style)
         self.ax.add_collection(to_scale)
         for side in (-0.5, 0.5):
             self.ax.update_datalim((on_page + side * widths[:, None, None]).reshape(-1, 2))

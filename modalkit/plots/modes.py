@@ -24,6 +24,7 @@ from .style import (
     axes,
     figure_text,
     plain,
+    shortened,
     stress_unit,
     subscript,
     title,
@@ -134,7 +135,10 @@ def eigenmode(
     kinematic = index < design.problem.pseudo_mobility
     kind, colour = ("kinematic", KINEMATIC) if kinematic else ("parasitic", PARASITIC)
     drawing = Drawing(axes(ax), design.problem, view)
-    _draw_deformation(drawing, design.displace(design.eigenmodes[:, index]), None, colour)
+    mode = design.eigenmodes[:, index]
+    _draw_deformation(drawing, design.displace(mode), None, colour)
+    if not drawing.view.is_flat:  # among so many beams, the shape alone says little
+        drawing.mode(mode / np.abs(mode).max(), INK, rim=True)
     title(drawing.ax, f"λ{subscript(index + 1)} = {figure_text(design.eigenvalues[index])}, {kind}")
     return drawing.ax
 
@@ -164,8 +168,12 @@ def eigenmodes(
 
         count = design.problem.pseudo_mobility + 1
         axs = plt.subplots(1, count, figsize=(3.2 * count, 3.4), layout="constrained")[1]
-    panels = enumerate(np.asarray(axs).ravel())
-    return [eigenmode(design, index, ax, view=view) for index, ax in panels]
+    panels = [eigenmode(design, index, ax, view=view) for index, ax in enumerate(np.ravel(axs))]
+    corners = [corner for ax in panels for corner in ax.dataLim.get_points()]
+    for ax in panels:  # one scale for all
+        ax.update_datalim(corners)
+        ax.autoscale_view()
+    return panels
 
 
 def recombination(
@@ -178,7 +186,7 @@ def recombination(
     design : Design
         Planar or spatial.
     mode : int or str
-        The desired mode, by name or by number from 0. It is orthogonal to those before it.
+        The desired mode, by name or by number from 0. It is drawn as it was written.
     ax : Axes, optional
         Where to draw. By default, in a new figure.
     view : (azimuth, elevation), optional
@@ -193,12 +201,13 @@ def recombination(
     number = mode_number(problem, mode)
     drawing = Drawing(axes(ax), problem, view)
     draw_design(drawing, design, FAINT)
-    desired, fit = problem.desired_modes[:, number], design.recombined_modes[:, number]
+    desired = problem.written_modes[:, number]
+    fit = design.kinematic_modes @ (design.kinematic_modes.T @ desired)
     drawing.mode(desired / np.abs(desired).max(), DESIRED, width=1.9)
     drawing.mode(fit / np.abs(desired).max(), INK, width=0.8)
     drawing.legend([("desired", DESIRED), ("recombined", INK)])
-    match = similarity_text(design.mode_similarity[number])
-    title(drawing.ax, f"{problem.mode_names[number]}: cosine {match}")
+    match = similarity_text(min(float(norms(fit)), 1))
+    title(drawing.ax, f"{shortened(problem.mode_names[number])}: cosine {match}")
     return drawing.ax
 
 
@@ -206,10 +215,12 @@ def stress_bar(ax: Axes, lines: LineCollection, problem: Problem, greatest: floa
     """A colour bar from 0 to the `greatest` stress, with a mark at the strength."""
     top = greatest or 1
     lines.set_clim(-0.1 * top, top)  # the palest colour would not show on white
-    bar = ax.figure.colorbar(lines, ax=ax, shrink=0.7)
-    bar.set_label(plain(f"stress ({stress_unit(problem)})"))
+    bar = ax.figure.colorbar(lines, ax=ax, shrink=0.7, panchor=False)
+    label = plain(f"stress ({stress_unit(problem)})")
     if problem.material.strength is not None and problem.material.strength < top:
         bar.ax.axhline(problem.material.strength, color=DESIRED, linewidth=2)
+        label += "\ngreen: the strength"
+    bar.set_label(label)
     bar.ax.set_ylim(0, top)
 
 

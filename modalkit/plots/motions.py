@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -11,11 +12,10 @@ from ..analysis.motion import LargeMotion
 from ..model.arrays import Floats
 from ..model.checks import instance
 from ..model.errors import ProblemError
-from .drawing import Drawing, TrueWidths
+from .drawing import Drawing
 from .modes import stress_bar
 from .style import (
     ACTIVE,
-    FAINT,
     INK,
     KINEMATIC,
     MUTED,
@@ -26,6 +26,7 @@ from .style import (
     subscript,
     title,
 )
+from .true_widths import TrueWidths
 
 SIZE = (10, 5.6)  # inches, of the figure with all six pictures
 _LIMITS = {
@@ -136,14 +137,16 @@ def _bent_shape(ax: Axes, motion: LargeMotion) -> None:
     limit, problem = motion.limit, motion.problem
     step = int(np.argmin(np.abs(motion.stroke - (limit.stroke if limit else motion.stroke[-1]))))
     ends, widths, stress = motion.segments(step)
-    elements, drawing = motion.bent.division.elements, Drawing(ax, problem)
-    ax.add_collection(TrueWidths(elements.ends, widths, color=FAINT, alpha=0.6))
-    lines = drawing.coloured(ends, widths, stress, np.ones(len(ends)))
-    moved = elements.nodes + motion.bent.translations[step]
+    division, drawing = motion.bent.division, Drawing(ax, problem)
+    x = division.x[division.parents]
+    ax.add_collection(LineCollection(list(motion.bent.edges(step)), color=MUTED, linewidth=0.8))
+    ax.add_collection(TrueWidths(division.elements.ends, widths * np.sqrt(x), color="#e1e6eb"))
+    lines = drawing.coloured(ends, widths, stress, x)
+    moved = motion.bent.nodes(step)
     drawing.nodes(moved[: len(problem.structure.nodes)])
     stress_bar(ax, lines, problem, stress.max())
     if limit is not None:
-        nearest = np.argmin(np.linalg.norm(elements.nodes - limit.place, axis=1))
+        nearest = np.argmin(np.linalg.norm(motion.bent.at_rest - limit.place, axis=1))
         ring = {"markersize": 13, "fillstyle": "none", "markeredgewidth": 1.5, "zorder": 6}
         ax.plot(*moved[nearest], "o", color=_LIMITS[limit.kind][1], clip_on=False, **ring)
     title(ax, f"at {motion.stroke[step]:.3g} {motion.unit}, to scale")

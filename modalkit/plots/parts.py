@@ -20,7 +20,7 @@ from . import motions
 from .cards import caption, caption_height, saved
 from .drawing import Drawing
 from .modes import draw_bent
-from .style import ACTIVE, INK, MUTED, PARASITIC, axes, figure_text, ratio_text, title
+from .style import ACTIVE, INK, MUTED, PARASITIC, axes, figure_text, judged_title, ratio_text, title
 from .view import OBLIQUE, Angles
 
 _FROM_ABOVE = (OBLIQUE[0], 32.0)
@@ -43,7 +43,7 @@ def part(part: Part, ax: Axes | None = None, *, view: Angles | None = None) -> A
     >>> part = mk.make_part(mk.examples.by_hand("guide"), progress=False)
     >>> print(mk.plots.part(part).get_title())
     λ₂/μ = ...,  S = ... in the plane, ... in space
-    ... × ... × 10 mm
+    support stiffness 273 N/mm,  ... × ... × 10 mm
     """
     problem = instance(part, Part, "part", "a Part").fused.problem
     structure, drawing = problem.structure, Drawing(axes(ax), problem, view)
@@ -58,7 +58,11 @@ def part(part: Part, ax: Axes | None = None, *, view: Angles | None = None) -> A
     active = drawing.view.on_page(structure.nodes[problem.active_nodes])
     drawing.ax.plot(*active.T, "o", color=ACTIVE, markersize=3.5)
     sides = " × ".join(f"{side:.4g}" for side in size)
-    title(drawing.ax, ratio_text(part.fused) + figures, f"{sides} {problem.units.after_length}")
+    facts = f"{sides} {problem.units.after_length}"
+    if structure.is_planar and any(mode.stroke for mode in problem.modes):
+        support = f"{figure_text(part.support_stiffness)} {problem.units.stiffness}"
+        facts = f"support stiffness {support},  {facts}"
+    judged_title(drawing.ax, not part.shortfalls, ratio_text(part.fused) + figures, facts)
     return drawing.ax
 
 
@@ -96,17 +100,17 @@ def out_of_plane(part: Part, ax: Axes | None = None, *, view: Angles | None = No
 
 def part_card(thing: Part, kind: str = "png", dpi: int = 90) -> bytes:
     """With the motion out of the plane beside it, if that is the softest unwanted one."""
-    sentences = [f"δ = {similarity_text(thing.fused.similarity)} with fused crossings."]
+    figures = [f"δ = {similarity_text(thing.fused.similarity)}"]
     if thing.fused.problem.material.strength:
-        sentences += [f"{stroke}." for stroke in thing.strokes]
-    text = " ".join([*sentences, *thing.warnings])
+        figures += [str(stroke) for stroke in [*thing.strokes, thing.combined_stroke] if stroke]
+    text = "\n".join([*(f"{sentence}." for sentence in figures), *thing.warnings])
     count = 2 if thing.in_space.softest_is_out_of_plane else 1
     width = 3.5 + 3 * count
     figure = Figure((width, 4.6 + caption_height(width, text)), layout="constrained")
     part(thing, figure.add_subplot(1, count, 1))
     if count == 2:
         out_of_plane(thing, figure.add_subplot(1, count, 2))
-    caption(figure, text, PARASITIC if thing.warnings else MUTED)
+    caption(figure, text, PARASITIC if thing.shortfalls else INK)
     return saved(figure, kind, dpi)
 
 

@@ -10,7 +10,7 @@ from .drawing import Drawing
 from .style import MUTED, PARASITIC
 
 _STYLES: dict[str, dict[str, Any]] = {
-    "outline": {"facecolor": "none", "edgecolor": MUTED, "linewidth": 1.1},
+    "outline": {"facecolor": "#f5f7fa", "edgecolor": MUTED, "linewidth": 0.8, "linestyle": ":"},
     "solid": {"facecolor": "#aab4c0", "edgecolor": MUTED, "linewidth": 0.6},
     "base": {"facecolor": "#e4e8ed", "edgecolor": MUTED, "linewidth": 0.6, "hatch": "////"},
     "void": {"facecolor": "#fdf3ec", "edgecolor": PARASITIC, "linewidth": 0.7, "linestyle": "--"},

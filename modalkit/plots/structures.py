@@ -4,12 +4,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..analysis.design import Design
-from ..analysis.meant import unit_modes
+from ..analysis.meant import stroke_unit, unit_modes
 from ..model.checks import instance
 from ..model.problem import Problem, mode_number
 from .drawing import Drawing, working_beams
 from .regions import draw_regions
-from .style import FAINT, INK, MUTED, SERIES, axes, headline, title
+from .style import FAINT, INK, MUTED, SERIES, axes, headline, judged_title, shortened, title
 from .view import Angles
 
 
@@ -47,13 +47,13 @@ def problem(
     drawing.beams(structure.ends, full, colour, thickness)
     drawing.beams(structure.ends, full * problem.solid_beams, MUTED)
     drawing.nodes(structure.nodes)
-    modes = [(problem.mode_names[number], SERIES[number % len(SERIES)]) for number in numbers]
+    modes = [(_label(problem, number), SERIES[number % len(SERIES)]) for number in numbers]
     written = unit_modes(problem)
     for place, number in enumerate(numbers):
         later = min(len(numbers) - 1 - place, 2)  # those may lie on this one, so it is wider
         drawing.mode(written[:, number], modes[place][1], width=1 + 0.5 * later)
     drawing.legend([*modes, *regions])
-    title(drawing.ax, problem.name)
+    title(drawing.ax, shortened(problem.name, 60))
     return drawing.ax
 
 
@@ -78,8 +78,13 @@ def design(design: Design, ax: Axes | None = None, *, view: Angles | None = None
     """
     drawing = Drawing(axes(ax), instance(design, Design, "design", "a Design").problem, view)
     draw_design(drawing, design)
-    title(drawing.ax, headline(design))
+    judged_title(drawing.ax, design.mu is None or design.sound, headline(design))
     return drawing.ax
+
+
+def _label(problem: Problem, mode: int) -> str:
+    name, stroke = shortened(problem.mode_names[mode]), problem.modes[mode].stroke
+    return f"{name}, ±{stroke:g} {stroke_unit(problem, mode)}" if stroke else name
 
 
 def draw_design(drawing: Drawing, design: Design, colour: str = INK) -> None:

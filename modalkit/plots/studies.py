@@ -5,14 +5,27 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..model.arrays import Floats
 from ..model.checks import instance, whole
 from ..model.errors import ProblemError
 from ..studies.study import Run, Study
-from . import structures
-from .style import KINEMATIC, MUTED, PARASITIC, SERIES, axes, chart_style, figure_text, plain
+from .drawing import Drawing
+from .structures import draw_design
+from .style import (
+    KINEMATIC,
+    MUTED,
+    SERIES,
+    axes,
+    chart_style,
+    figure_text,
+    headline,
+    judged_title,
+    plain,
+    ratio_name,
+)
 
 
-def selectivity_by_mu(study: Study, ax: Axes | None = None) -> Axes:
+def selectivity_by_mu(study: Study, ax: Axes | None = None, *, ratio: bool = False) -> Axes:
     """S against μ (the largest, if there is one per mode). Lines join the best sound runs.
 
     Parameters
@@ -21,6 +34,8 @@ def selectivity_by_mu(study: Study, ax: Axes | None = None) -> Axes:
         From `sweep` or `load_study`.
     ax : Axes, optional
         Where to draw. By default, in a new figure.
+    ratio : bool
+        Show λ_{m+1} / μ in place of S. It does not reward a design for being softer than asked.
 
     Examples
     --------
@@ -31,7 +46,7 @@ def selectivity_by_mu(study: Study, ax: Axes | None = None) -> Axes:
     """
     runs, ax = _finished(study), axes(ax, (5.5, 3.8))
     mu = np.array([np.max(run.mu) for run in runs])
-    _scatter(ax, runs, mu, join=True)
+    _scatter(ax, study, mu, ratio, join=True)
     ax.set(xscale="log", xlabel=plain(f"μ ({study.problem.units.stiffness})"))
     if len(values := np.unique(mu)) <= 9:
         ax.set_xticks(values, [f"{value:g}" for value in values])
@@ -39,7 +54,7 @@ def selectivity_by_mu(study: Study, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def selectivity_by_similarity(study: Study, ax: Axes | None = None) -> Axes:
+def selectivity_by_similarity(study: Study, ax: Axes | None = None, *, ratio: bool = False) -> Axes:
     """S against 1 − δ, with the best designs at the top right.
 
     Parameters
@@ -48,6 +63,8 @@ def selectivity_by_similarity(study: Study, ax: Axes | None = None) -> Axes:
         From `sweep` or `load_study`.
     ax : Axes, optional
         Where to draw. By default, in a new figure.
+    ratio : bool
+        Show λ_{m+1} / μ in place of S. It does not reward a design for being softer than asked.
 
     Examples
     --------
@@ -57,7 +74,8 @@ def selectivity_by_similarity(study: Study, ax: Axes | None = None) -> Axes:
     '1 − δ'
     """
     runs, ax = _finished(study), axes(ax, (5.5, 3.8))
-    _scatter(ax, runs, np.array([max(1 - run.similarity, 1e-16) for run in runs]), join=False)
+    errors = np.array([max(1 - run.similarity, 1e-16) for run in runs])
+    _scatter(ax, study, errors, ratio, join=False)
     ax.set(xscale="log", xlabel="1 − δ")
     ax.xaxis.set_inverted(True)
     return ax
@@ -96,13 +114,12 @@ def gallery(study: Study, axs: Sequence[Axes] | None = None, *, count: int = 8) 
     for ax in panels:
         ax.set_axis_off()
     for run, ax in zip(runs, panels, strict=False):
-        structures.design(run.design, ax)
+        design = run.design
+        draw_design(Drawing(ax, design.problem), design)
         facts = f"μ = {figure_text(np.max(run.mu))}, volume ≤ {run.volume_fraction:g}"
-        figures, similarity = ax.get_title().rsplit(",  ", 1)
-        verdict = similarity if run.sound else f"{similarity}, not sound"
-        ax.set_title(f"{figures}\n{verdict}\n{facts}", fontsize="small")
-        if not run.sound:
-            ax.title.set_color(PARASITIC)
+        figures, similarity = headline(design).rsplit(",  ", 1)
+        judged_title(ax, run.sound, figures, similarity, facts)
+        ax.title.set_fontsize("small")
     return panels
 
 
@@ -113,30 +130,24 @@ def _finished(study: Study) -> list[Run]:
     return runs
 
 
-def _scatter(ax: Axes, runs: list[Run], along: np.ndarray, join: bool) -> None:
-    selectivity, sound = (
-        np.array([run.selectivity for run in runs]),
-        np.array([run.sound for run in runs]),
-    )
+def _scatter(ax: Axes, study: Study, along: Floats, ratio: bool, join: bool) -> None:
+    """A dot for each run, in the order of the ranking, and a colour for each volume fraction."""
+    runs = study.ranking
+    merits = np.array([run.stiffness_ratio if ratio else run.selectivity for run in runs])
+    sound = np.array([run.sound for run in runs])
     fractions = np.array([run.volume_fraction for run in runs])
     colours = (KINEMATIC, *SERIES)
     for number, fraction in enumerate(np.unique(fractions[sound])):
-        pick, colour = sound & (fractions == fraction), colours[number % len(colours)]
-        ax.plot(
-            along[pick],
-            selectivity[pick],
-            "o",
-            color=colour,
-            alpha=0.7,
-            markersize=5,
-            label=f"sound, volume ≤ {fraction:g}",
-        )
+        picked, colour = sound & (fractions == fraction), colours[number % len(colours)]
+        label = f"sound, volume ≤ {fraction:g}"
+        ax.plot(along[picked], merits[picked], "o", color=colour, alpha=0.7, ms=5, label=label)
         if join:
-            values = np.unique(along[pick])
-            best = [selectivity[pick & (along == value)].max() for value in values]
+            values = np.unique(along[picked])
+            best = [merits[picked & (along == value)].max() for value in values]
             ax.plot(values, best, color=colour, linewidth=1)
     if not sound.all():
-        ax.plot(along[~sound], selectivity[~sound], "x", color=MUTED, label="not sound")
-    ax.set(ylabel="selectivity S", yscale="log" if np.ptp(np.log10(selectivity)) > 1 else "linear")
+        ax.plot(along[~sound], merits[~sound], "x", color=MUTED, label="not sound")
+    ax.set_ylabel(ratio_name(study.problem) if ratio else "selectivity S")
+    ax.set_yscale("log" if merits.max() > 10 * merits.min() else "linear")
     ax.legend(fontsize="small", framealpha=0.5, facecolor="none", edgecolor=MUTED)
     chart_style(ax)

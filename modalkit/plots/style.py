@@ -35,6 +35,17 @@ def title(ax: Axes, *lines: str) -> None:
     ax.set_title("\n".join(plain(line) for line in lines if line), fontsize="medium")
 
 
+def judged_title(ax: Axes, is_sound: bool, *lines: str) -> None:
+    """Figures are only worth comparing between sound designs, so others say that they are not."""
+    title(ax, *lines, "" if is_sound else "not sound")
+    if not is_sound:
+        ax.title.set_color(PARASITIC)
+
+
+def shortened(name: str, most: int = 24) -> str:
+    return name if len(name) <= most else f"{name[: most - 1]}…"
+
+
 def headline(design: Design) -> str:
     """λ_{m+1} / μ comes first, since S also rises when a design is merely softer than asked."""
     figures = f"S = {figure_text(design.selectivity)},  δ = {similarity_text(design.similarity)}"
@@ -45,8 +56,11 @@ def ratio_text(design: Design) -> str:
     """The start of a list of figures. It is empty if the design has no μ."""
     if design.stiffness_ratio is None:
         return ""
-    name = f"λ{subscript(design.problem.pseudo_mobility + 1)}/μ"
-    return f"{name} = {figure_text(design.stiffness_ratio)},  "
+    return f"{ratio_name(design.problem)} = {figure_text(design.stiffness_ratio)},  "
+
+
+def ratio_name(problem: Problem) -> str:
+    return f"λ{subscript(problem.pseudo_mobility + 1)}/μ"
 
 
 def stress_unit(problem: Problem) -> str:
