@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 from scipy.spatial import KDTree
 
 from ..analysis.design import Design
@@ -11,12 +12,15 @@ from ..analysis.presence import present
 from ..model.arrays import Floats, norms
 from ..model.problem import Problem, fixed_mask
 from ..model.properties import Units
+from ..model.structure import Structure
 from ..model.text import point_text, rough_point_text
 from .in_space import InSpace
 
 _KEPT = 0.85  # of the design's λ_{m+1}; less gets a warning
 _GREY = 0.9  # a beam with a smaller x has been thinned on purpose
 _STUBBY = 6  # length / width, below which joints take up much of a beam
+_COVERED = 1.25  # times as stiff where wide beams cover the ends of thin ones
+_SHEARED = 0.75  # of S in space, that is left with shear
 _WELDED = 1.2  # times as stiff with fused crossings as without
 
 
@@ -57,6 +61,11 @@ def _obstacle(source: Design, share: float) -> str:
                 f"thin, and the volume fraction allows {int(volume.limit * len(x))} whole ones. "
                 f"Raise volume_fraction to about {enough:g}, and synthesize again."
             )
+    if source.settings.get("symmetry"):
+        return (
+            "Whole beams that keep its symmetry come in coarse steps. Synthesize with less "
+            "symmetry or none, or else with another mu."
+        )
     if in_grey[:m].max() > 0.5:
         return (
             "μ is the obstacle: the design is soft enough only through thinned beams, and whole "
@@ -89,6 +98,45 @@ def stubby_beams(design: Design) -> list[str]:
         f"The beams are only {ratio:.2g} times as long as wide, so the real shape will be "
         f"far stiffer than the model. {cure} larger cells."
     ]
+
+
+def covered_ends(fused: Design) -> list[str]:
+    """A wide beam swallows the ends of the thin ones that meet it, and those bend the most."""
+    structure = fused.problem.structure
+    if not structure.is_planar or structure.widths.max() < 1.5 * structure.widths.min():
+        return []
+    start, end = np.minimum(_covered_lengths(structure).T / structure.lengths, 0.45)
+    _, bow, sway = fused.condensation.strains(fused.kinematic_modes).transpose(1, 0, 2)
+
+    def energy_up_to(t: Floats | float) -> Floats:
+        """The integral of the squared moment, which is bow + √3 sway (2t − 1)."""
+        s = 2 * t - 1
+        return np.asarray(bow**2 * t + 3**0.5 * bow * sway * s**2 / 2 + sway**2 * s**3 / 2)
+
+    covered = energy_up_to(start) - energy_up_to(0) + energy_up_to(1) - energy_up_to(1 - end)
+    stiffer = 1 / (1 - covered.sum(axis=1) / fused.primary_stiffness)
+    if stiffer.max() < _COVERED:
+        return []
+    at = rough_point_text(structure.ends[np.argmax(covered[np.argmax(stiffer)])].mean(axis=0))
+    return [
+        f"Wide beams cover the ends of thin ones, as of the beam at {at}. The real shape is about "
+        f"{stiffer.max():.2g} times as stiff in a desired mode as the figures say, and its stroke "
+        "is shorter. Run the shape check."
+    ]
+
+
+def _covered_lengths(structure: Structure) -> Floats:
+    """(beams, 2): how far from each end a beam runs within a much wider one that it meets there."""
+    nodes, count = structure.beams.ravel(), 2 * len(structure.beams)
+    at_node = sparse.csr_array((np.ones(count), (np.arange(count), nodes)))
+    own, other = (at_node @ at_node.T).nonzero()
+    along = (structure.ends[:, ::-1] - structure.ends).reshape(count, 2) @ [1, 1j]
+    angles, widths = np.abs(np.angle(along[own] / along[other])), np.repeat(structure.widths, 2)
+    is_covered = (widths[other] > 1.5 * widths[own]) & (angles < 0.501 * np.pi)
+    within = widths[other] / 2 / np.maximum(np.sin(angles), 0.1)
+    lengths = np.zeros(count)
+    np.maximum.at(lengths, own, within * is_covered)
+    return lengths.reshape(-1, 2)
 
 
 def welded_crossings(source: Design, design: Design, fused: Design) -> list[str]:
@@ -160,24 +208,43 @@ def touching_rods(fused: Design) -> list[str]:
 
 
 def out_of_plane(space: InSpace) -> list[str]:
-    if not space.softest_is_out_of_plane:
-        return []
+    """Where the softest unwanted motion leaves the plane, and the depth that would mend it."""
     problem = space.fused.problem
+    if not problem.structure.is_planar:
+        return []
+    sheared, shear = space.selectivity_if_deeper(1), []
+    if sheared < _SHEARED * space.selectivity:
+        shear = [
+            "Walls this deep give way in shear, which the figures leave out. With it, S in space "
+            f"is about {sheared:.3g}."
+        ]
+    if not space.softest_is_out_of_plane:
+        return shear
     words = (
         f"The softest unwanted motion is out of the plane: S is {space.selectivity:.3g} in space, "
         f"against {space.fused.selectivity:.3g} in the plane."
     )
     if problem.structure.profile == "round":
         return [f"{words} Use a rectangular section that is deeper than wide."]
+    return [f"{words} {_depth_advice(space)}", *shear]
+
+
+def _depth_advice(space: InSpace) -> str:
+    problem = space.fused.problem
     depth, unit = problem.structure.sections.depths.max(), problem.units.after_length
-    twice = f"Twice the depth gives S = {space.selectivity_if_deeper(2):.3g}"
-    if space.mending_depth is None:
-        return [f"{words} {twice}, and no depth up to twice the part's size mends it."]
-    mend = (
-        f"A depth of {space.mending_depth:g} {unit} would mend it, and make the desired modes "
-        f"{space.mending_depth / depth:.3g} times as stiff."
+    twice = f"Twice the depth gives S = {space.selectivity_if_deeper(2):.3g}."
+    if (mending := space.mending_depth) is not None:
+        mend = (
+            f"A depth of {mending:g} {unit} would mend it, and make the desired modes "
+            f"{mending / depth:.3g} times as stiff."
+        )
+        return f"{twice} {mend}" if mending > 3 * depth else mend
+    if (nearly := space.mending_depth_without_shear) is None:
+        return f"{twice} No depth up to twice the part's size mends it."
+    return (
+        f"{twice} A depth of {nearly:g} {unit} would mend it but for the shear of such deep walls, "
+        f"which leaves S = {space.selectivity_if_deeper(nearly / depth):.3g}."
     )
-    return [f"{words} {mend} {twice}." if space.mending_depth > 3 * depth else f"{words} {mend}"]
 
 
 def supports(problem: Problem, islands: Floats) -> list[str]:

@@ -2,6 +2,9 @@
 
 In a frame that lies in z = 0, the motions in the plane and those out of it do not couple.
 So the plane's eigenvalues stay, and those of z, rotation_x and rotation_y join them.
+
+The figures are those of the package's space frame, which knows no shear. Walls that are deeper than
+long do shear, so every figure for another depth allows for that, as Timoshenko's beam does.
 """
 
 from dataclasses import dataclass, replace
@@ -11,15 +14,19 @@ import numpy as np
 
 from ..analysis.design import Design
 from ..model.arrays import Floats, Ints, Mask, frozen
+from ..model.checks import positive
 from ..model.geometry import ExactFrame
 from ..model.modes import Mode
 from ..model.problem import Problem, fixed_mask
 from ..model.space_beam import SPACE_BEAM
+from ..model.structure import require_planar
 from .fusing import active_for, supports_for
 from .statics import softest_first, unit_responses
 
 _Z, _TILT_X, _TILT_Y = map(SPACE_BEAM.directions.index, ("z", "rotation_x", "rotation_y"))
 _IN_PLANE = [SPACE_BEAM.directions.index(name) for name in ("x", "y", "rotation_z")]
+_SWAY_IN_DEPTH = 4  # among the space beam's strains
+_SHEAR_AREA = 5 / 6  # of a rectangle's
 _DEPTH_STEP = 1.05  # the mending depth is found to within this factor
 
 
@@ -40,7 +47,7 @@ class InSpace:
 
     Examples
     --------
-    >>> part = mk.make_part(mk.examples.stored_design("printed_gripper"), rounds=3, progress=False)
+    >>> part = mk.make_part(mk.examples.by_hand("guide"))
     >>> part.in_space.selectivity < part.fused.selectivity / 10
     True
     >>> part.in_space.softest_is_out_of_plane
@@ -75,20 +82,14 @@ class InSpace:
     def mending_depth(self) -> float | None:
         """The depth at which no motion out of the plane is softer than λ_{m+1} in it.
 
-        It is None if no depth up to twice the part's size does that.
+        It is None if no depth up to twice the part's size does that, since deep walls shear.
         """
-        structure = self.fused.problem.structure
-        depth = float(structure.sections.depths.max())
-        if not self.softest_is_out_of_plane:
-            return depth
-        low, high = 1.0, 2 * structure.size / depth
-        if high < low or not self._is_mended(high):
-            return None
-        while high > _DEPTH_STEP * low:
-            middle = (low * high) ** 0.5
-            low, high = (low, middle) if self._is_mended(middle) else (middle, high)
-        digit = 10 ** np.floor(np.log10(high * depth) - 1)
-        return float(f"{np.ceil(high * depth / digit) * digit:.2g}")
+        return self._depth_that_mends(shear=True)
+
+    @cached_property
+    def mending_depth_without_shear(self) -> float | None:
+        """The same for the space frame alone, which is too hopeful of deep walls."""
+        return self._depth_that_mends(shear=False)
 
     @cached_property
     def design(self) -> Design:
@@ -105,33 +106,54 @@ class InSpace:
         return mode / (np.linalg.norm(mode) or 1)
 
     def selectivity_if_deeper(self, factor: float) -> float:
-        """S in space of the same outline at another depth.
+        """S in space of the same outline at another depth, with the shear of its walls.
 
         Parameters
         ----------
         factor : float
             The new depth over the present one.
         """
-        softest = _out_of_plane(self.fused.problem, factor)[0][0] / factor
-        return float(min(softest / self.fused.primary_stiffness[-1], self.fused.selectivity))
+        require_planar(self.fused.problem.structure, "A part's depth")
+        softest = self._softest_if_deeper(positive(factor, "factor"), shear=True)
+        return min(softest / float(self.fused.primary_stiffness[-1]), self.fused.selectivity)
 
     def __repr__(self) -> str:
         where = "out of the plane" if self.softest_is_out_of_plane else "as in the beam model"
         return f"<InSpace: S = {self.selectivity:.3g}, the softest unwanted motion is {where}>"
 
-    def _is_mended(self, factor: float) -> bool:
-        return self.selectivity_if_deeper(factor) >= self.fused.selectivity
+    def _softest_if_deeper(self, factor: float, shear: bool) -> float:
+        """λ out of the plane, over the `factor` by which every λ in the plane grows."""
+        values = _out_of_plane(self.fused.problem, factor, shear)[0]
+        return float(values.min(initial=np.inf)) / factor
+
+    def _depth_that_mends(self, shear: bool) -> float | None:
+        structure = self.fused.problem.structure
+        depth = float(structure.sections.depths.max())
+        if not self.softest_is_out_of_plane:
+            return depth
+
+        def mends(factor: float) -> bool:
+            return self._softest_if_deeper(factor, shear) >= self.fused.secondary_stiffness
+
+        low, high = 1.0, 2 * structure.size / depth
+        if high < low or not mends(high):
+            return None
+        while high > _DEPTH_STEP * low:
+            middle = (low * high) ** 0.5
+            low, high = (low, middle) if mends(middle) else (middle, high)
+        digit = 10 ** np.floor(np.log10(high * depth) - 1)
+        return float(f"{np.ceil(high * depth / digit) * digit:.2g}")
 
 
 def in_space(design: Design) -> InSpace:
     """For a `design` with every x = 1, such as `part.fused`."""
     if not design.problem.structure.is_planar:
         return InSpace(fused=design, out_of_plane=np.empty(0), motion=None)
-    values, motion = _out_of_plane(design.problem, 1.0)
+    values, motion = _out_of_plane(design.problem, 1.0, shear=False)
     return InSpace(fused=design, out_of_plane=frozen(values), motion=frozen(motion))
 
 
-def _out_of_plane(problem: Problem, deeper: float) -> tuple[Floats, Floats]:
+def _out_of_plane(problem: Problem, deeper: float, shear: bool) -> tuple[Floats, Floats]:
     """The eigenvalues and the softest motion, with each beam so many times as deep."""
     flat = problem.structure
     frame = replace(flat, nodes=_in_space(flat.nodes), area=flat.area * deeper)
@@ -142,7 +164,11 @@ def _out_of_plane(problem: Problem, deeper: float) -> tuple[Floats, Floats]:
     if not len(active):
         return np.empty(0), np.zeros(fixed.shape)
 
-    responses = unit_responses(frame, np.flatnonzero(fixed), active)
+    shares = np.ones((SPACE_BEAM.strains, len(frame.beams)))
+    if shear:  # Φ = 12 EI / (κ GA L²)
+        stubbiness = frame.sections.depths / frame.lengths
+        shares[_SWAY_IN_DEPTH] /= 1 + 2 * (1 + frame.poisson) / _SHEAR_AREA * stubbiness**2
+    responses = unit_responses(frame, np.flatnonzero(fixed), active, shares)
     values, modes = softest_first(responses[active])
     motion = (responses @ modes[:, 0]).reshape(fixed.shape)
     lift = motion[np.argmax(np.abs(motion[:, _Z])), _Z]

@@ -10,8 +10,9 @@ import numpy as np
 
 from .. import door
 from ..analysis.design import Design, analyze
-from ..analysis.large_motion import LargeMotion, Load, large_motion, least_support, stroke_motions
+from ..analysis.large_motion import Follower, LargeMotion, Load, least_support, stroke_motions
 from ..analysis.meant import is_angle
+from ..analysis.mechanism import Mechanism
 from ..analysis.presence import present
 from ..analysis.soundness import SOUNDNESS, similarity_text
 from ..analysis.threads import one_thread
@@ -29,6 +30,7 @@ from .strokes import Combination, Stroke, strokes, worst_combination
 
 _LONGEST_STROKE = 0.1  # of the structure's size, or in radians, when none is asked for
 _LEAST_KEPT = 0.5  # of the design's λ_{m+1}, in a sound part
+_TIP = 0.6  # of a foot's width: the base reaches so far past it, and no further along a leaf
 _MOST_WELDED = 2  # times as stiff as its figures, in a sound part
 
 
@@ -119,12 +121,12 @@ class Part:
     @cached_property
     def strokes(self) -> list[Stroke]:
         """How far each desired mode may go. They need the material's `strength`."""
-        return strokes(*self._fused, self._obstacle)
+        return strokes(self._moving, self._fused[1])
 
     @cached_property
     def combined_stroke(self) -> Combination | None:
         """How much of their `strokes` all modes may use at once. None if there is one mode."""
-        return worst_combination(*self._fused, self.strokes, self._obstacle)
+        return worst_combination(self._moving, self._fused[1], self.strokes)
 
     @cached_property
     def support_stiffness(self) -> float:
@@ -158,9 +160,15 @@ class Part:
         require_planar(self._structure, "A large motion")
         number = mode_number(self.design.problem, mode)
         stroke = self.default_stroke(number) if stroke is None else stroke
-        return large_motion(
-            self.fused, number, stroke, steps=steps, load=load, at=at, obstacle=self._obstacle
-        )
+        return Follower(self.mechanism, number, stroke, steps=steps, load=load, at=at).run()
+
+    @cached_property
+    def mechanism(self) -> Mechanism:
+        """`fused` made ready for large motions, with the base and the solids to run into."""
+        from .outline import solids_of
+
+        require_planar(self._structure, "A large motion")
+        return Mechanism(self.fused, self.base.shape, solids=solids_of(self.task))
 
     def default_stroke(self, mode: int) -> float:
         """The mode's own stroke, or else the usable one, up to a tenth of the structure's size.
@@ -211,17 +219,19 @@ class Part:
         """What was lost in finishing, and where the real part will differ from its figures."""
         found = [f"The part is not sound: {'; '.join(self.shortfalls)}."] if self.shortfalls else []
         found += cautions.loss_in_finishing(self.source, self.fused)
+        found += self._in_pieces
         found += cautions.closed_gap(self._weld)
         found += cautions.welded_crossings(self.source, self.design, self.fused)
         found += cautions.strokes_not_reached(self._asked_motions)
         if not self._structure.is_planar:
             found += cautions.touching_rods(self.fused)
         found += cautions.stubby_beams(self.design)
+        found += cautions.covered_ends(self.fused)
         found += cautions.out_of_plane(self.in_space)
         found += cautions.supports(self.task, self.base.islands)
         found += cautions.sections(self.design)
         found += cautions.scale(self.task)
-        if self.min_feature:
+        if self.min_feature and not self._in_pieces:
             found += self._fine_features(self.min_feature)
         return found
 
@@ -237,13 +247,15 @@ class Part:
     def base(self) -> Any:
         """What joins the supports. A flat part's has a `shape`, what is `held`, and `holes`."""
         from .base import make_base
+
+        structure, hole = self._structure, self.holes or 0
+        is_foot = fixed_mask(self.fused.problem).any(axis=1)
+        feet, width = structure.nodes[is_foot], float(structure.widths.max())
+        if structure.is_planar:
+            tip = _TIP * float(structure.widths[is_foot[structure.beams].any(axis=1)].max())
+            return make_base(self.task, feet, width, hole, structure.ends, tip)
         from .solid import spatial_base
 
-        structure = self._structure
-        feet = structure.nodes[fixed_mask(self.fused.problem).any(axis=1)]
-        width, hole = float(structure.widths.max()), self.holes or 0
-        if structure.is_planar:
-            return make_base(self.task, feet, width, hole, structure.ends)
         return spatial_base(self.task, feet, max(width, structure.sections.depths.max()), hole)
 
     @cached_property
@@ -324,7 +336,7 @@ class Part:
             figures += f" in the plane and {self.in_space.selectivity:.3g} in space"
         figures += f", δ = {similarity_text(self.fused.similarity)}"
         if (ratio := self.fused.stiffness_ratio) is not None:
-            figures = f"λ{self.design.problem.pseudo_mobility + 1} / μ = {ratio:.3g}, {figures}"
+            figures = f"λ{self.design.problem.pseudo_mobility + 1}/μ = {ratio:.3g}, {figures}"
         verdict = "not sound" if self.shortfalls else "sound"
         name, count = self.design.problem.name, self.design.volume
         return for_console(f"<Part for {name!r}: {count:.0f} beams, {figures}, {verdict}>")
@@ -333,7 +345,8 @@ class Part:
         return door.part_card(self)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "base"}
+        remade = ("base", "mechanism")
+        return {key: value for key, value in vars(self).items() if key not in remade}
 
     @cached_property
     def _fused(self) -> tuple[Design, Ints]:
@@ -347,8 +360,8 @@ class Part:
         return self.fused.problem.structure
 
     @property
-    def _obstacle(self) -> Any:
-        return self.base.shape if self._structure.is_planar else None
+    def _moving(self) -> Mechanism | Design:
+        return self.mechanism if self._structure.is_planar else self.fused
 
     @cached_property
     def _asked_motions(self) -> list[LargeMotion]:
@@ -356,20 +369,26 @@ class Part:
         if not self._structure.is_planar or not any(m.stroke for m in self.fused.problem.modes):
             return []
         with one_thread():
-            return stroke_motions(self.fused, obstacle=self._obstacle)
+            return stroke_motions(self.mechanism)
+
+    @cached_property
+    def _in_pieces(self) -> list[str]:
+        """A flat part in pieces has figures, but its files are refused with these words."""
+        try:
+            if self._structure.is_planar:
+                self.outline  # noqa: B018
+        except ProblemError as error:
+            return [str(error)]
+        return []
 
     @cached_property
     def _weld(self) -> Any:
         from .welds import weld
 
-        if not self._structure.is_planar:
-            return None
-        try:
-            outline = self.outline
-        except ProblemError:  # a part in pieces has figures, and its files are refused
+        if not self._structure.is_planar or self._in_pieces:
             return None
         solids = self.task.regions.solid_shape
-        return weld(self.fused, outline, self.base.shape, solids, self.fillet_radius)
+        return weld(self.fused, self.outline, self.base.shape, solids, self.fillet_radius)
 
     def _fine_features(self, least: float) -> list[str]:
         from .outline import fine_features

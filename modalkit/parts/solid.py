@@ -79,7 +79,7 @@ def _rods(structure: Structure) -> list[Any]:
     if sections.profile == "round":
         corner = 2 * np.pi / _SIDES
         radius = np.sqrt(corner / np.sin(corner)) / 2  # of the polygon with the circle's area
-        unit = Manifold.cylinder(1, radius, circular_segments=_SIDES)
+        unit = Manifold.cylinder(1, radius, radius, _SIDES)
     else:
         unit = Manifold.cube((1, 1, 1)).translate((-0.5, -0.5, 0))
 
@@ -163,7 +163,7 @@ def _bores(
     corners = np.array(list(product(*(plate - _OUTWARD[:, None] * inset).T)))
     corners[:, axis] = plate[:, axis].mean()
     across = np.arange(3) != axis
-    drill = Manifold.cylinder(1.02 * np.ptp(plate[:, axis]), hole / 2, -1, 32, center=True)
+    drill = Manifold.cylinder(1.02 * np.ptp(plate[:, axis]), hole / 2, hole / 2, 32, True)
     return [
         _placed(drill, corner, axis, 1)
         for corner in spaced(corners, 1.5 * hole)

@@ -8,9 +8,16 @@ from ..model.arrays import Floats, Ints
 from ..model.structure import Structure
 
 
-def unit_responses(structure: Structure, fixed: Ints, loaded: Ints) -> Floats:
-    """K⁻¹f (DoFs, loads) for a unit force on each `loaded` DoF, with the `fixed` ones held."""
-    stiffness = sparse.csc_array(structure.stiffness(np.ones(len(structure.beams))))
+def unit_responses(
+    structure: Structure, fixed: Ints, loaded: Ints, shares: Floats | None = None
+) -> Floats:
+    """K⁻¹f (DoFs, loads) for a unit force on each `loaded` DoF, with the `fixed` ones held.
+
+    `shares` (strains, beams) scales the stiffness of each strain.
+    """
+    strain = structure.strain_matrix
+    weights = sparse.diags_array(np.ones(strain.shape[0]) if shares is None else shares.ravel())
+    stiffness = sparse.csc_array(strain.T @ weights @ strain)
     free = np.setdiff1d(structure.beam_dofs, fixed)
     forces = (free[:, None] == loaded).astype(float)
     responses = np.zeros((structure.dofs, len(loaded)))

@@ -146,7 +146,7 @@ def _in_base(structure: Structure, supported: Ints, outline: Any, base: Any, fil
     straight = shapely.length(ways)
     along = dijkstra(_graph(structure), False, supported, min_only=True)[near]
     joined = (straight == 0) | shapely.covers(outline, ways)
-    return np.asarray(near[joined & (along > _ONE_JOINT * straight + 1.5 * width)])
+    return np.asarray(near[joined & (along > _ONE_JOINT * straight + 1.5 * structure.widths.min())])
 
 
 def _within_solids(structure: Structure, whole: Structure, solids: Any) -> Ints:
