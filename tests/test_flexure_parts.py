@@ -17,6 +17,7 @@ from flexure_cases import (
 )
 
 import modalkit as mk
+from modalkit.parts.flexures.demands import MARGINS
 from modalkit.parts.flexures.part import finished, flexure_part
 from modalkit.parts.flexures.sizing import judge
 
@@ -66,6 +67,15 @@ def test_the_outline_has_the_stiffness_and_the_stress_of_its_beams(name, parts):
     assert ratios[m] > 0.93 and part.doubts == []
     in_outline, in_beams = peak_stress(part)
     assert in_outline == pytest.approx(in_beams, rel=0.05)
+
+
+def test_the_tolerance_of_a_turn_is_the_shift_of_its_centre():
+    """The sag of the nodes along their arcs is meant, and does not count."""
+    problem = task("remote_centre", tolerance=0.01)
+    shape = judge(problem, trapezoid(problem), steps=0)
+    shifts = [finished(shape).large_motion(0, way).parasitic.max() for way in (2.5, -2.5)]
+    allowed = 0.01 * (1 - MARGINS["tolerance"])
+    assert (1 + shape.excess["tolerance"]) * allowed == pytest.approx(max(shifts), rel=0.01)
 
 
 def test_round_fillets_would_raise_the_stress_and_get_a_warning(guide):
@@ -146,7 +156,7 @@ def with_problem(part, problem):
         (task("guide", tolerance=0.1), "times the tolerance"),
         (task("guide").replace(voids=[(33, 50, 3)]), "enters a void"),
         (task("guide").replace(bases=[[[0, -10], [100, 5]]]), "touches at rest"),
-        (task("guide").replace(bases=[[[0, -10], [100, 0]], [[0, 0], [22, 98]]]), "it touches at"),
+        (task("guide").replace(bases=[[[0, -10], [100, 0]], [[0, 0], [22, 98]]]), "' it touches"),
     ],
 )
 def test_a_demand_that_is_missed_makes_the_part_unsound(guide, problem, words):

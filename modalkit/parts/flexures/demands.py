@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...analysis.meant import parasitic_is_angle
 from ...analysis.spectrum import smallest_cosine
 from ...model.arrays import Floats
 from ...model.problem import Problem
@@ -189,9 +190,10 @@ class Demands:
     def _tolerance_rows(self, state: State, target: Target, tolerance: float) -> Rows:
         """How far each active node is from where it is meant to be."""
         active, limit = self.assembly.active, tolerance * (1 - MARGINS["tolerance"])
-        errors = by_active_node(self.problem, state.u[active] - target.meant) / limit
-        rates = by_active_node(self.problem, state.u_rates[active]) / limit
-        error, rate = errors[:, 0] + 1j * errors[:, 1], rates[:, 0] + 1j * rates[:, 1]
+        counted = np.asarray(target.parasitic) / limit
+        axes = [0, 0, 1] if parasitic_is_angle(self.problem) else [1, 1j, 0]
+        error = by_active_node(self.problem, counted @ (state.u[active] - target.meant)) @ axes
+        rate = axes @ by_active_node(self.problem, counted @ state.u_rates[active])
         facing = np.exp(-1j * np.angle(error))[:, None] * _POLYGON
         gradients = (facing[..., None] * rate[:, None]).real.reshape(facing.size, -1)
         return Rows("tolerance", (facing * error[:, None]).real.ravel() - 1, gradients, 0.05)

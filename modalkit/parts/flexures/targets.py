@@ -1,23 +1,27 @@
 """The states that a part is judged in: each mode at its stroke, each way, with the others held."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from ...analysis.meant import MeantMotion
 from ...model.arrays import Floats
-from ...model.modes import on_active_dofs
 from ...model.problem import Problem
-from ..strokes import stroke_of
 from .layout import Layout
 from .variables import Symmetry
 
 
 class Target(NamedTuple):
-    """`meant` (q,) is the motion of the active DoFs, at a `share` of the `mode`'s stroke."""
+    """`meant` (q,) is the motion of the active DoFs, at a `share` of the `mode`'s stroke.
+
+    `parasitic` (q, q) takes a small departure from it to the part that a tolerance counts.
+    """
 
     mode: int
     share: float
     meant: Floats
+    parasitic: Floats | None
 
 
 def targets(
@@ -25,18 +29,35 @@ def targets(
 ) -> list[Target]:
     """Those that are mirror images of others are left out."""
     found: list[Target] = []
-    for number, mode in enumerate(problem.modes):
-        written = on_active_dofs(
-            mode, problem.structure, problem.active_nodes, problem.active_dofs, ""
-        )
-        for share in [*shares, *(-share for share in shares)]:
-            meant = share * (mode.stroke or 0) * written / stroke_of(problem, written)
-            images = [_image(problem, layout, symmetry, meant) for symmetry in symmetries]
-            alike = [t for t in found if problem.modes[t.mode].tolerance == mode.tolerance]
-            size = 1e-9 * np.abs(meant).max()
-            if not any(np.allclose(i, t.meant, atol=size) for t in alike for i in images):
-                found.append(Target(number, share, meant))
+    for target in _all_targets(problem, tuple(shares)):
+        tolerance, size = problem.modes[target.mode].tolerance, 1e-9 * np.abs(target.meant).max()
+        images = [_image(problem, layout, symmetry, target.meant) for symmetry in symmetries]
+        alike = [other for other in found if problem.modes[other.mode].tolerance == tolerance]
+        if not any(np.allclose(i, other.meant, atol=size) for other in alike for i in images):
+            found.append(target)
     return found
+
+
+@lru_cache(maxsize=16)
+def _all_targets(problem: Problem, shares: tuple[float, ...]) -> list[Target]:
+    """A mode that turns its nodes as one body takes them along arcs, as in `large_motion`."""
+    motion, found = MeantMotion(problem), []
+    for number, mode in enumerate(problem.modes):
+        alone = np.eye(len(problem.modes))[number] * (mode.stroke or 0)
+        for share in [*shares, *(-share for share in shares)]:
+            meant = motion.at(share * alone)
+            parasitic = _parasitic_part(motion, number, meant) if mode.tolerance else None
+            found.append(Target(number, share, meant, parasitic))
+    return found
+
+
+def _parasitic_part(motion: MeantMotion, mode: int, meant: Floats) -> Floats:
+    step = 1e-5 * np.abs(meant).max()
+    columns = [
+        motion.parasitic_motion(meant + nudge, mode) - motion.parasitic_motion(meant - nudge, mode)
+        for nudge in step * np.eye(len(meant))
+    ]
+    return np.asarray(np.transpose(columns) / (2 * step))
 
 
 def by_active_node(problem: Problem, active: Floats) -> Floats:
