@@ -240,3 +240,15 @@ def test_a_pipe_without_greek_letters_gets_them_spelled_out(monkeypatch):
     assert "delta = " in printed
     assert "lambda / mu is" in printed
     assert "\\u03" not in printed
+
+
+def test_runs_fail_and_do_not_hang_when_the_dask_scheduler_ends():
+    from distributed import Client, LocalCluster
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp"}
+    with LocalCluster(n_workers=0, processes=False, **options) as cluster:
+        client = Client(cluster.scheduler_address, timeout=2, set_as_default=False)
+    while client.status == "running":  # it then tries to reconnect, and still takes tasks
+        time.sleep(0.01)
+    study = mk.sweep(small(), starts=2, executor=client, folder="s", progress=False)
+    assert len(study.failures) == 2

@@ -24,8 +24,9 @@ class Workers:
     def __init__(self, workers: int | None, executor: Any, apart: bool = False) -> None:
         if executor is not None and workers is not None:
             raise ProblemError("Give workers or an executor, not both: the executor has its own.")
-        if hasattr(executor, "get_executor"):  # a Dask client
-            executor = executor.get_executor(pure=False)
+        self._dask_client = executor if hasattr(executor, "get_executor") else None
+        if self._dask_client is not None:
+            executor = self._dask_client.get_executor(pure=False)
         if executor is not None and not hasattr(executor, "submit"):
             raise ProblemError(
                 "executor must be a Dask client or a concurrent.futures executor, "
@@ -78,13 +79,21 @@ class Workers:
                 yield from self._collected(running, leaving=_MOST_SUBMITTED - 1)
             yield from self._collected(running, leaving=0)
         finally:
-            for future in running:
-                future.cancel()
+            if not self._has_lost_scheduler:
+                for future in running:
+                    future.cancel()
 
     def _collected(self, running: dict[Future[str], Task], leaving: int) -> Iterator[Outcome]:
         while len(running) > leaving:
             for future in self._finished(running):
                 yield running.pop(future), _result(future)
+            if self._has_lost_scheduler:  # Dask never ends what it took while it was reconnecting
+                for future in [future for future in running if not future.done()]:
+                    yield running.pop(future), ConnectionError("the Dask scheduler has gone")
+
+    @property
+    def _has_lost_scheduler(self) -> bool:
+        return self._dask_client is not None and self._dask_client.status == "closed"
 
     def _on_processes(self, tasks: Iterator[Task], count: int) -> Iterator[Outcome]:
         """A dead worker takes the pool's other tasks with it, so each is tried again, alone."""
