@@ -35,6 +35,7 @@ from .parts.flexures.designer import design_part as design_part
 from .parts.in_space import InSpace as InSpace
 from .parts.part import Part as Part
 from .parts.shape_check import ShapeCheck as ShapeCheck
+from .parts.strokes import Combination as Combination
 from .parts.strokes import Stroke as Stroke
 from .studies.folder import load_study as load_study
 from .studies.study import Run as Run

@@ -213,3 +213,14 @@ def test_the_load_cases_stay_within_the_strength():
     design = mk.analyze(parallelogram(material=mk.Material(210000, strength=100)))
     stresses = [design.deform(f).stress.max() for f in mk.course.load_cases(design).values()]
     assert 90 < max(stresses) <= 100
+
+
+def test_a_load_case_aims_at_the_mode_as_it_was_written():
+    nodes = [(0, 0), (0, 100), (50, 0), (50, 100)]
+    jaws = cantilever().replace(
+        geometry=mk.Frame(nodes, [(0, 1), (2, 3)]),
+        supports=mk.Support(edge="bottom"),
+        active=mk.Active(edge="top"),
+        modes=[mk.Mode("both", ux=1), mk.Mode("left", vector=[1, 0, 0, 0])],
+    )
+    assert list(mk.course.load_cases(mk.analyze(jaws))["left, by one force"]) == [(0, 100)]

@@ -252,3 +252,18 @@ def test_runs_fail_and_do_not_hang_when_the_dask_scheduler_ends():
         time.sleep(0.01)
     study = mk.sweep(small(), starts=2, executor=client, folder="s", progress=False)
     assert len(study.failures) == 2
+
+
+def test_a_task_that_a_closed_dask_client_never_ends_is_a_failure():
+    class Client:
+        status = "connecting"
+
+        def get_executor(self, pure):
+            return self
+
+        def submit(self, *_):
+            self.status = "closed"
+            return Future()
+
+    study = mk.sweep(small(), starts=1, executor=Client(), folder="s", progress=False)
+    assert study.failures[0].error == "ConnectionError: the Dask scheduler has gone"

@@ -37,7 +37,7 @@ def load_cases(design: Design) -> list[tuple[str, Forces]]:
     softest_node = nodes[np.argmax(response[loadable].diagonal())]
     slanted = sized(np.where(nodes == softest_node, (-1.0) ** axes, 0.0))
     cases = [("One slanted force", listed(slanted))]
-    for name, mode in zip(problem.mode_names, problem.desired_modes.T, strict=True):
+    for name, mode in zip(problem.mode_names, problem.written_modes.T, strict=True):
         load = _nearest_load(response, mode)
         if load.any():
             count = "one force" if np.count_nonzero(load) == 1 else "two forces"

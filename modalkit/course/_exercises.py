@@ -56,8 +56,8 @@ def _tilt() -> float:
     return math.degrees(math.acos(stored_design("rotation_translation", "paper").similarity))
 
 
-def _full_mesh_similarity() -> float:
-    return analyze(stored_design("rotation_translation").problem).similarity
+def _full_mesh_selectivity() -> float:
+    return analyze(stored_design("rotation_translation").problem).selectivity
 
 
 def _lift() -> float:
@@ -92,7 +92,7 @@ EXERCISES = {
     "2.2": Exercise(lambda: (60 / 1) ** 2),
     "3.1": Exercise(_tilt, 0.06),
     "3.2": Exercise(lambda: 10 * math.sqrt(1 - 0.99**2)),
-    "3.3": Exercise(_full_mesh_similarity),
+    "3.3": Exercise(_full_mesh_selectivity),
     "4.1": Exercise(lambda: 1.5),
     "4.2": Exercise(lambda: 5),
     "5.1": Exercise(lambda: 60 / (2 * 3000), 0.08),

@@ -15,13 +15,14 @@ from numpy.typing import ArrayLike
 
 from ..analysis.deformation import nodal_forces
 from ..analysis.design import Design, analyze
+from ..analysis.presence import X_MIN
 from ..analysis.threads import one_thread
 from ..model.arrays import Floats
 from ..model.checks import instance, positive, whole
 from ..model.errors import ProblemError
 from ..model.problem import Problem
 
-_LEAST, _START = 1e-6, 0.3  # of x
+_START = 0.3  # of x
 _PRICE = 100.0  # of missing the stiffness or the volume
 
 
@@ -73,7 +74,7 @@ def load_case_design(
             arguments,
             "L-BFGS-B",
             jac=True,
-            bounds=[(0 if solid else np.log(_LEAST), 0) for solid in problem.solid_beams],
+            bounds=[(0 if solid else np.log(X_MIN), 0) for solid in problem.solid_beams],
             options={"maxiter": whole(iterations, "iterations", 1), "ftol": 0, "gtol": 0},
         )
     return analyze(problem, np.exp(result.x))
