@@ -65,9 +65,9 @@ def _layout(table: dict[str, Any], problem: Problem) -> Layout:
     joints = within_reach(_numbers(table, "joints", (-1, 2), "points"), "members: joints")
     ends = _counted(table, "ends", (-1, 2), len(joints), "joints")
     check_count(max(len(joints), len(ends)), _MOST_MEMBERS, "The part", "joints or members")
-    bodies = (
-        [] if table.get("bodies") == [] else _counted(table, "bodies", (-1,), len(ends), "members")
-    )
+    bodies = np.empty(0, np.intp)
+    if table.get("bodies") != []:
+        bodies = _counted(table, "bodies", (-1,), len(ends), "members")
     supported = _counted(table, "supported", (-1,), len(joints), "joints")
 
     distances = norms(structure.nodes[problem.active_nodes, None] - joints)

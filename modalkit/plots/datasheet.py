@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from ..analysis.large_motion import LargeMotion
 from ..analysis.meant import stroke_unit, unit_stroke
@@ -60,9 +61,9 @@ def datasheet(part: Part) -> Figure:
     curves = [_Curves(part, mode) for mode in modes]
     _heading(page, part)
     _drawing(page, part)
-    _facts(page, part)
+    _facts(page, part, curves)
     below = _stroke_table(page, part, curves, top=0.545)
-    notes = _note_lines(part)
+    notes = _note_lines(part, curves)
     above = 0.035 + 0.8 * _LINE * len(notes)
     _charts(page, part, curves, top=below - 0.02, bottom=above + 0.055)
     page.text(_LEFT, above, "\n".join(notes), va="top", fontsize=7.5, color=INK, linespacing=1.4)
@@ -79,7 +80,7 @@ def _kind(suffix: str) -> str:
 
 
 class _Curves:
-    """One mode from minus to plus its stroke. What lies beyond a limit is not drawn."""
+    """One mode from minus to plus its stroke."""
 
     def __init__(self, part: Part, mode: int) -> None:
         problem = part.fused.problem
@@ -113,7 +114,7 @@ class _Curves:
 
 
 def _heading(page: Figure, part: Part) -> None:
-    name = textwrap.shorten(part.task.name, 44, placeholder="…") or "Part"
+    name = _shortened(part.task.name, 40) or "Part"
     page.text(_LEFT, 0.95, plain(name), fontsize=19, color=INK, weight="bold")
     verdict, colour = ("not sound", PARASITIC) if part.shortfalls else ("sound", DESIRED)
     page.text(_RIGHT, 0.95, verdict, fontsize=12, color=colour, ha="right", weight="bold")
@@ -140,7 +141,7 @@ def _dimension(ax: Axes, start: tuple[float, float], end: tuple[float, float], t
     ax.text(x, y, f"{length:.4g}", rotation=turn, backgroundcolor="white", **style)
 
 
-def _facts(page: Figure, part: Part) -> None:
+def _facts(page: Figure, part: Part, curves: list[_Curves]) -> None:
     fused, problem = part.fused, part.task
     units, material, m = problem.units, problem.material, problem.pseudo_mobility
     stress, after = f"{units.force}/{units.length}²", f"λ{subscript(m + 1)}"
@@ -149,7 +150,8 @@ def _facts(page: Figure, part: Part) -> None:
         return f"{' to '.join(dict.fromkeys(map(figure_text, values)))} {units.stiffness}"
 
     sides = np.ptp(part.bounds, axis=0).tolist()
-    figures = {"Support stiffness": stiffness(part.support_stiffness)}
+    least = min(part.support_stiffness, *(mode.support.min() for mode in curves))
+    figures = {"Support stiffness": stiffness(least)}
     figures[f"{after} at rest"] = stiffness(fused.secondary_stiffness)
     if problem.structure.is_planar:
         sides.append(part.depth)
@@ -195,7 +197,7 @@ def _stroke_table(page: Figure, part: Part, curves: list[_Curves], top: float) -
             usable = f"±{stroke.stroke:.3g} {mode.unit}, {cause}"
         parasitic = mode.parasitic.max(initial=0)
         cells = [
-            mode.name if len(mode.name) <= 18 else f"{mode.name[:17]}…",
+            _shortened(mode.name, 18),
             f"±{mode.reach:.3g} {mode.unit}",
             f"{figure_text(np.abs(mode.force).max())} {mode.force_unit}",
             f"{figure_text(mode.stress.max())} {units.force}/{units.length}²",
@@ -213,7 +215,7 @@ def _charts(page: Figure, part: Part, curves: list[_Curves], top: float, bottom:
     units, m = problem.units, problem.pseudo_mobility
     places = {"left": _LEFT + 0.04, "right": _RIGHT, "top": top - 0.02, "bottom": bottom}
     grid = page.add_gridspec(2, 2, hspace=0.5, wspace=0.22, **places)
-    force, stress, support, parasitic = (page.add_subplot(cell) for cell in grid)
+    force, stress, support, parasitic = (page.add_subplot(grid[cell]) for cell in range(4))
     alike = all(mode.unit == first.unit for mode in curves)
     forces = " or ".join(dict.fromkeys(mode.force_unit for mode in curves))
     charts = {
@@ -249,13 +251,15 @@ def _limit_line(ax: Axes, value: float, name: str) -> None:
     ax.text(0, value, name, color=PARASITIC, fontsize=7, ha="center", va="bottom")
 
 
-def _note_lines(part: Part) -> list[str]:
+def _note_lines(part: Part, curves: list[_Curves]) -> list[str]:
     method = (
         "The curves come from co-rotational beams, with each mode driven alone and the others "
         "held. Stresses are those of beam theory, without notches, fatigue or creep."
     )
     if not part.task.structure.is_planar:
         method = "The curves are linear: they leave out stretching, buckling and contact."
+    if any(mode.limits for mode in curves):
+        method += " A dotted line marks a limit, beyond which the curves do not hold."
     if (m := part.task.pseudo_mobility) > _MOST_MODES:
         method += f" The first {_MOST_MODES} of {m} modes are shown."
     lines = [line for note in [method, *part.warnings] for line in textwrap.wrap(note, 128)]
@@ -264,7 +268,10 @@ def _note_lines(part: Part) -> list[str]:
     return [plain(line) for line in lines]
 
 
-def _rule(page: Figure, y: float) -> None:
-    from matplotlib.lines import Line2D
+def _shortened(text: str, most: int) -> str:
+    line = " ".join(text.split())
+    return line if len(line) <= most else f"{line[: most - 1]}…"
 
+
+def _rule(page: Figure, y: float) -> None:
     page.add_artist(Line2D([_LEFT, _RIGHT], [y, y], color=FAINT, linewidth=0.8))

@@ -12,9 +12,10 @@ from scipy.sparse.csgraph import connected_components
 
 from ...model.arrays import Floats, Ints, Mask
 from .layout import Layout
+from .lines import as_complex, nearest_on_lines
 from .mesh import BODY, LEAF, STUB, Geometry, Mesh
 from .rows import Rows
-from .site import GAP, SHOULDER, Site, as_complex, nearest_on_lines
+from .site import GAP, SHOULDER, Site
 
 _LEFT_IN_MOTION = 0.5  # of the gap at rest
 _BODIES_APART = 0.8  # of the greatest width, between their centre lines
@@ -126,7 +127,7 @@ class Clearance:
         pairs = self._members[point[order] // 2] * count + self._members[line[order]]
         by_pair = np.argsort(pairs, kind="stable")
         rank = np.arange(len(pairs)) - np.searchsorted(pairs[by_pair], pairs[by_pair])
-        return order[by_pair[rank < _ROWS_PER_PAIR]]
+        return np.asarray(order[by_pair[rank < _ROWS_PER_PAIR]])
 
 
 def gap_unit(site: Site) -> float:

@@ -9,7 +9,8 @@ from ...model.arrays import Floats, Mask, norms
 from .clearance import rigid_pieces
 from .layout import Layout
 from .leaf_shapes import Leaf
-from .site import GAP, SHOULDER, Site, as_complex
+from .lines import as_complex
+from .site import GAP, SHOULDER, Site
 from .sizes import Sizes
 
 _ARC = 8  # straight pieces in a quarter circle
@@ -26,7 +27,8 @@ class Drawing:
 
     def __init__(self, site: Site, layout: Layout, sizes: Sizes, base: Any) -> None:
         self._site, self._layout, self._sizes, self._base = site, layout, sizes, base
-        self._leaves = [Leaf(layout, sizes, member) for member in np.flatnonzero(~layout.bodies)]
+        leaves = np.flatnonzero(~layout.bodies).tolist()
+        self._leaves = [Leaf(layout, sizes, member) for member in leaves]
         *of_joints, self._ground = rigid_pieces(layout)
         self._of_joints = np.array(of_joints)
         self.pieces = {n: self._bare(self._of_joints == n) for n in np.unique(self._of_joints)}
@@ -90,8 +92,8 @@ class Drawing:
         in_solid = shapely.covers(site.filled_solids.buffer(site.width / 4), lines)
         shapes = list(shapely.buffer(lines, sizes.widths[bodies] / 2, quad_segs=_ARC)[~in_solid])
         within = site.room.buffer(site.width / 4, join_style="mitre") | site.filled_solids
-        for joint in np.flatnonzero(joints):
-            ends = [(f, end) for f in self._leaves for end in np.flatnonzero(f.joints == joint)]
+        for joint in np.flatnonzero(joints).tolist():
+            ends = [(leaf, e) for leaf in self._leaves for e in (0, 1) if leaf.joints[e] == joint]
             if layout.supported[joint]:
                 shapes += [leaf.foot(end) & within for leaf, end in ends]
                 shapes += [leaf.foot(end) & leaf.stub(end) for leaf, end in ends]

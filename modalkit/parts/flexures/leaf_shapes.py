@@ -12,7 +12,7 @@ import shapely
 
 from ...model.arrays import Floats
 from .layout import Layout
-from .site import as_complex
+from .lines import as_complex
 from .sizes import Sizes
 
 _FILLET_LENGTH, _FILLET_HEIGHT = 1.5, 0.35  # in widths of the thinner piece

@@ -32,8 +32,14 @@ _NOTICED = 0.03  # of a neck's length
 class FlexurePart(Part):
     """A `Part` from `design_part`. Its `design`, `source` and `fused` are all its beam model.
 
-    problem  what was asked for, with the μ and the `max_width` that were used
-    notes    a sentence for each of these that had to be chosen
+    Parameters
+    ----------
+    problem : Problem
+        What was asked for, with the μ and the `max_width` that were used.
+    layout, sizes : Layout, Sizes
+        Its joints and members, and their lengths and widths.
+    notes : tuple of str
+        A sentence for each demand that had to be chosen.
     """
 
     problem: Problem

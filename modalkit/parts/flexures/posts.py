@@ -8,8 +8,9 @@ import numpy as np
 
 from ...model.arrays import Floats, Ints, norms
 from .layout import Layout
+from .lines import as_complex
 from .room import near_edge
-from .site import COARSENESS, Site, as_complex
+from .site import COARSENESS, Site
 
 _LONGEST_POST = 1.5  # of the greatest width
 
@@ -59,7 +60,7 @@ def _posts(site: Site, layout: Layout) -> Ints:
     is_short = norms(layout.nodes[tips] - layout.nodes[roots]) < _LONGEST_POST * site.max_width
     is_post = is_short & is_tip[tips] & ~(is_active | layout.supported)[roots]
     is_post &= np.bincount(roots[is_post], minlength=len(meeting))[roots] == 1
-    return np.column_stack([tips, roots])[is_post]
+    return np.asarray(np.column_stack([tips, roots])[is_post])
 
 
 def _runs_along_edge(site: Site, layout: Layout, joint: int) -> bool:
@@ -76,9 +77,9 @@ def _inset(site: Site, points: Floats) -> Floats:
     found = as_complex(points)
     for radius in wanted * np.array([0.7, 0.35, 0.2, 0.1, 0.1]):
         trials = found[:, None] + radius * around
-        depths = site.free_rim.depth(trials.ravel())[0].reshape(trials.shape)
+        depths = site.free.depth(trials.ravel())[0].reshape(trials.shape)
         is_best = depths > depths.max(axis=1, keepdims=True) - 1e-3 * radius
         best = (trials * is_best).sum(axis=1) / is_best.sum(axis=1)  # ties keep a symmetry
         is_first = np.abs(found - as_complex(points)) < site.tolerance
-        found = np.where(is_first | (site.free_rim.depth(found)[0] < wanted), best, found)
+        found = np.where(is_first | (site.free.depth(found)[0] < wanted), best, found)
     return np.column_stack([found.real, found.imag])

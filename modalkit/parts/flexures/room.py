@@ -8,9 +8,10 @@ import shapely
 from ...model.arrays import Floats, Ints, Mask, norms
 from .clearance import gap_unit
 from .layout import Layout
+from .lines import as_complex, nearest_on_lines
 from .mesh import BODY, STUB, Geometry, Mesh
 from .rows import Rows
-from .site import COARSENESS, Site, as_complex, nearest_on_lines
+from .site import COARSENESS, Site
 from .sizes import SHORTEST_PIECE, Sizes
 
 _STOUTEST = 0.7  # the length between two collars, over the width that a middle adds
@@ -60,7 +61,7 @@ class Room:
         end_rates = (rates.nodes[:, 0] + 1j * rates.nodes[:, 1])[self._mesh.elements]
         element, share, share_rates = self._places(ends, end_rates)
         weights = np.column_stack([1 - share, share])
-        depth, inwards = site.free_rim.depth((weights * ends[element]).sum(axis=1))
+        depth, inwards = site.free.depth((weights * ends[element]).sum(axis=1))
         moving = (weights[..., None] * end_rates[element]).sum(axis=1)
         moving += np.diff(ends)[element] * share_rates
         lack = geometry.widths[element] / 2 + COARSENESS * site.width - depth
@@ -70,7 +71,7 @@ class Room:
 
     def _places(self, ends: Any, end_rates: Any) -> tuple[Ints, Floats, Floats]:
         """Elements, shares of their length and their rates: both ends, and opposite corners."""
-        site, jutting = self._site, self._site.free_rim.jutting
+        site, jutting = self._site, self._site.free.jutting
         share, offset = nearest_on_lines(jutting[:, None], ends)
         near = (self._shares[:, 0] < share) & (share < self._shares[:, 1])
         near &= self._watched.all(axis=1) & (np.abs(offset) < site.max_width + 0.05 * site.size)

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...model.arrays import Mask
 from .layout import Layout
-from .site import Site, as_complex
+from .lines import as_complex
+from .site import Site
 from .sizes import Sizes, member_lengths
 from .variables import joint_orbits, member_orbits
 

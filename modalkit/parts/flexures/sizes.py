@@ -15,7 +15,8 @@ import shapely
 
 from ...model.arrays import Floats, Mask, norms
 from .layout import Layout
-from .site import GAP, SHOULDER, Site, as_complex
+from .lines import as_complex
+from .site import GAP, SHOULDER, Site
 
 # In units of the least width.
 SHORTEST_NECK = 4.0

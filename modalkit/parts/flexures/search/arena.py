@@ -10,7 +10,8 @@ import shapely
 from ....analysis.meant import MeantMotion
 from ....model.arrays import Floats, Ints, norms
 from ....model.problem import Problem, fixed_mask
-from ..site import edges, site_of
+from ..lines import edges
+from ..site import site_of
 from ..task import modes_at_strokes
 from .plane import GROUPS, Group, Points, Symmetry, nearest_on, nearest_on_one
 
