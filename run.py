@@ -59,7 +59,8 @@ def main(task: str = "", *options: str) -> None:
         run("ruff", "check", ".")
         run("ruff", "format", "--check", ".")
         run("mypy")
-        run("pytest", "--nbval", "--nbval-current-env", *(options or ("tests", "notebooks")))
+        everything = ("--doctest-modules", "modalkit", "tests", "notebooks")
+        run("pytest", "--nbval", "--nbval-current-env", *(options or everything))
     elif task == "notebooks":
         install("[test]")
         run("tools.refresh_notebooks", *options)
