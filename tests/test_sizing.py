@@ -4,7 +4,8 @@ import pickle
 
 import numpy as np
 import pytest
-from flexure_cases import MIRROR, jaws, layout, parallelogram, task, trapezoid
+import shapely
+from flexure_cases import MIRROR, TASKS, jaws, layout, parallelogram, task, trapezoid
 
 from modalkit.parts.flexures.demands import Demands
 from modalkit.parts.flexures.posts import with_posts
@@ -158,3 +159,11 @@ def test_loose_and_crossed_layouts_are_refused():
         judge(problem, layout(problem, nodes, [(0, 4), (1, 2)], [(2, 3), (3, 4)], [0, 1])) is None
     )
     assert judge(problem, layout(problem, nodes, [(0, 2), (1, 4)], [], [0, 1])) is None
+
+
+@pytest.mark.parametrize("name", sorted(f.stem for f in TASKS.glob("*.toml") if "." not in f.stem))
+def test_every_packaged_task_has_a_site_whose_supports_lie_on_its_ground(name):
+    site = site_of(task(name).replace(mu=1))
+    assert len(site.supports)
+    assert shapely.dwithin(site.ground, shapely.points(site.supports), site.width).all()
+    assert (site.keep_out & site.room).area < 1e-6

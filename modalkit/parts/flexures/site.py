@@ -112,7 +112,7 @@ class Site:
             barred.append(self._everywhere - self.bounds)
         runs = shapely.line_merge(shapely.MultiLineString(list(self.supports)))
         behind = runs.buffer(2 * self.max_width, cap_style="flat", join_style="mitre") & self.ground
-        return only_areas(shapely.union_all(barred) - behind)
+        return only_areas(only_areas(shapely.union_all(barred)) - only_areas(behind))
 
     def _facing_edges(self) -> Floats:
         """Those edges of the ground that a member may come near."""
