@@ -141,7 +141,6 @@ def _part_options(add: Any, needs_output: bool, json_holds: str) -> None:
         "--output",
         nargs="+",
         required=needs_output,
-        default=[],
         metavar="FILE",
         help=f".dxf, .svg, .stl, .3mf, .csv, .png or .pdf; .json holds {json_holds}",
     )

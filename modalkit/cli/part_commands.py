@@ -78,7 +78,7 @@ def _checked_outputs(
 ) -> tuple[list[Path], list[Path]]:
     """The files that modalkit opens again, which hold that `kind`, and those for other programs."""
     own_files, exports = [], []
-    for name in options.output:
+    for name in options.output or ():
         if Path(name).suffix.lower() == ".json":
             own_files.append(named_output(name, options.force, kind))
         else:
