@@ -18,9 +18,6 @@ def load_any(path: Path) -> Problem | Design | Part:
     return _opened(read_document(path), path.parent)
 
 
-load_either = load_any
-
-
 def load_upload(files: Mapping[str, bytes]) -> Problem | Design | Part:
     """One design or part, or one problem together with the tables and drawings that it names."""
     return _opened(main_document(files), files)

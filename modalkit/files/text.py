@@ -11,10 +11,7 @@ from pathlib import Path, PurePosixPath
 from ..model.errors import ProblemError
 from ..model.text import printable, shown
 from .kinds import IN_WORDS, format_of
-from .limits import LARGEST_FILE as LARGEST_FILE
-from .saving import check_writable as check_writable
-from .saving import write_bytes as write_bytes
-from .saving import write_text as write_text
+from .limits import LARGEST_FILE
 
 Folder = Path | Mapping[str, bytes]  # on the disk, or uploaded files by name
 _GUESS = "cp1252"

@@ -29,6 +29,7 @@ _CURES = {
     r"=\s*-?(\.\d|\d+\.(?!\d))": "Write a digit on both sides of the point, as in 0.5.",
     r"=\s*(True|False|TRUE|FALSE)": "Write true or false in small letters.",
     r"=\s*-?[^\W\d]|=\s*-?[\d.]+\s*[-+*/^]": "Put words and formulas in quotes.",
+    r"=[\s\[]*\(": "Write points and lists in square brackets, as in [[0, 0], [60, 0]].",
     r"^```": "Remove the lines of ``` around the text.",
     r"^(//|;|%)|\s(//|;)": "Begin a comment with #.",
     r"^\w[\w ]*:": "Write = between a key and its value.",

@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
@@ -17,6 +18,7 @@ from .limits import FARTHEST, LARGEST, MOST_NUMBERS, check_count
 from .text import shown
 
 _T = TypeVar("_T")
+_UNQUOTE = " Write numbers without quotes, and converted to the problem's units."
 _DEEPEST = 8  # lists within lists
 
 
@@ -35,10 +37,10 @@ def finite(value: Any, place: str, expected: str = "numbers") -> Floats:
     check_count(math.prod(nesting(value)), MOST_NUMBERS, place, "numbers")
     try:
         array = np.asarray(value)
-    except ValueError:  # rows of different lengths
-        array = np.asarray(None)
+    except ValueError:
+        raise ProblemError(f"{place} must be {expected}, not {_odd_entry(value)}.") from None
     if array.dtype.kind not in "iuf" or _holds_truth_values(value):
-        cure = " Write numbers without quotes." if array.dtype.kind == "U" else ""
+        cure = _UNQUOTE if array.dtype.kind == "U" else ""
         raise ProblemError(f"{place} must be {expected}, not {shown(value)}.{cure}")
     if not np.isfinite(array).all():
         entry = f" (entry {np.argwhere(~np.isfinite(array))[0][0]})" if array.ndim else ""
@@ -66,6 +68,15 @@ def count_of(value: Any) -> int:
     """The length of a list or an array. Anything else is one thing."""
     shape = nesting(value)
     return shape[0] if shape else 1
+
+
+def _odd_entry(rows: Any) -> str:
+    """Rows of different lengths in words, with the first that is unlike the one before."""
+    if isinstance(rows, list | tuple):
+        for before, row in pairwise(rows):
+            if count_of(row) != count_of(before):
+                return f"{shown(rows)}, in which {shown(row)} follows {shown(before)}"
+    return shown(rows)
 
 
 def _holds_truth_values(value: Any) -> bool:

@@ -12,8 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import door
-from .arrays import Floats, Ints, Mask, frozen
-from .arrays import first_seen as first_seen
+from .arrays import Floats, Ints, Mask, first_seen, frozen
 from .checks import all_positive, choice, count_of, fraction, in_entry, instance, one_or_each, whole
 from .console import for_console
 from .dofs import check_active, check_supports, dofs_of

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats, Ints, Mask, nearest_on_segments, norms
-from .boxes import corners as corners
-from .boxes import inside as inside
+from .boxes import corners, inside
 from .checks import choice, count_of, nesting, shaped
 from .element import Element
 from .errors import ProblemError, warn

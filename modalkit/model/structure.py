@@ -1,6 +1,5 @@
 """The ground structure: every beam that a design may use."""
 
-from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,15 +8,14 @@ import numpy as np
 from scipy import sparse
 
 from .arrays import Floats, Ints, Mask, frozen, norms
-from .boxes import crosses_box
 from .checks import shaped
 from .cross_sections import CrossSections, Profile
 from .element import Beams, Element
 from .errors import ProblemError
-from .geometry import Frame, Grid, element_for, nodes_and_beams, planar_only
-from .joints import check_joints, tolerance
+from .geometry import element_for, planar_only
+from .joints import tolerance
 from .planar_beam import PLANAR_BEAM
-from .properties import Material, Section, cross_sections
+from .properties import Section
 from .text import point_text
 
 _FEW_POINTS = 20  # for which a search tree is not worth its import
@@ -200,23 +198,6 @@ def require_planar(structure: Structure, what: str) -> None:
     """Refuse a space frame. `what` begins the sentence, as in "The editor"."""
     if not structure.is_planar:
         raise planar_only(what, "Give it a problem with two coordinates.")
-
-
-def build_structure(
-    material: Material, section: Section, geometry: Grid | Frame, voids: Sequence[Any]
-) -> Structure:
-    """For boxes alone. `ground.ground_structure` takes any regions."""
-    nodes, beams = nodes_and_beams(geometry)
-    if isinstance(geometry, Frame):
-        check_joints(nodes, beams, tolerance(nodes[beams]))
-    kept = np.ones(len(beams), bool)
-    for box in voids:
-        kept &= ~crosses_box(nodes[beams], np.asarray(box), tolerance(nodes[beams]))
-    if not kept.any():
-        raise ProblemError("The voids remove every beam. Make them smaller.")
-    sections = cross_sections(section, len(beams))
-    whole = Structure(nodes, beams, sections.area, sections.inertia, material.youngs_modulus)
-    return with_beams(whole, kept)
 
 
 def with_beams(structure: Structure, kept: Mask) -> Structure:
