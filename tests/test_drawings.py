@@ -1,6 +1,7 @@
 """Regions and frames from DXF drawings, airfoils and lists of points."""
 
 import io
+import warnings
 from itertools import pairwise
 from pathlib import Path
 
@@ -389,6 +390,19 @@ def test_a_drawing_past_a_limit_is_not_parsed(monkeypatch, tags, count, words):
     monkeypatch.delattr("modalkit.files.drawings.dxf.parsed")
     with pytest.raises(mk.ProblemError, match=f"limit of {words}"):
         read_regions("d.dxf", entities(*[tags] * count))
+
+
+def test_a_dashed_loop_around_all_the_rest_is_named():
+    hole, dashed = "0 CIRCLE 10 0 20 0 40 20", "0 CIRCLE 6 PHANTOM 10 0 20 0 40 {}"
+    with warnings.catch_warnings(action="error"):
+        read_regions("d.dxf", entities(hole, dashed.format(15)))
+    with pytest.warns(mk.ProblemWarning, match=r"dashed loop through \(50, 0\) is left out"):
+        read_regions("d.dxf", entities(hole, dashed.format(50)))
+
+
+def test_a_given_unit_overrides_a_tables_header():
+    (shape,) = read_regions("p.csv", b"x [m],y [m]\n0,0\n10,0\n10,4\n0,4", unit="cm")
+    assert polygon(shape).equals(shapely.Polygon(CORNERS))
 
 
 def test_small_holes_side_by_side_are_no_duplicates():

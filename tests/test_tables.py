@@ -218,6 +218,16 @@ def test_an_exported_part_opens_as_a_frame(frame):
     assert_is_the_portal(mk.load_problem("p.toml"))
 
 
+def test_an_exported_part_in_space_opens_as_a_frame():
+    in_space = portal("x,y,z\n0,0,0\n0,5,30\n40,0,30\n40,0,0").replace(
+        section=mk.Section(diameter=2)
+    )
+    mk.make_part(mk.analyze(in_space), rounds=0, progress=False).export("beams.csv")
+    Path("p.toml").write_text(NO_SECTION.replace('nodes = "nodes.csv"\n', ""))
+    again = mk.load_problem("p.toml")
+    assert_allclose(mk.analyze(again).eigenvalues, mk.analyze(in_space).eigenvalues)
+
+
 def test_a_fault_in_a_table_carries_that_file_and_line():
     with pytest.raises(mk.ProblemError) as caught:
         portal('Title\n\nx,y,note\n0,0,"two\nlines"\n0,thirty,\n')

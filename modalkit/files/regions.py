@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from ..model.arrays import Floats, norms
+from ..model.boxes import inside
 from ..model.checks import instance, positive
 from ..model.errors import ProblemError, reworded, warn
 from ..model.limits import MOST_POLYGON_POINTS, MOST_REGIONS, check_count
 from ..model.polygons import checked_polygon
 from ..model.text import printable, rough_point_text, shown
 from ..model.units import length_unit
-from .drawings.dxf import is_dxf, read_dxf, solid_lines
+from .drawings.dxf import Drawn, is_dxf, read_dxf, solid_lines
 from .drawings.loops import closed_loops
 from .drawings.network import GAP, size_of
 from .lengths import conversion, millimetres_in, tidy
@@ -69,7 +70,8 @@ def shapes_in(
 
 
 def _drawn_loops(document: Document, length: str, layer: Any, unit: Any) -> list[Floats]:
-    drawn = solid_lines(read_dxf(document, length, layer, unit))
+    everything = read_dxf(document, length, layer, unit)
+    drawn = solid_lines(everything)
     paths = [each.curves for each in drawn]
     size = size_of([curve for path in paths for curve in path])
     for path in paths:
@@ -90,7 +92,24 @@ def _drawn_loops(document: Document, length: str, layer: Any, unit: Any) -> list
         raise reworded(error, f"{error} {cure}") from None
     if not loops:
         raise ProblemError("its curves enclose nothing. Draw a closed outline.")
+    if len(drawn) < len(everything):
+        _doubt_dashed([each for each in everything if each.is_dashed], loops, document)
     return loops
+
+
+def _doubt_dashed(dashed: list[Drawn], loops: list[Floats], document: Document) -> None:
+    """A dashed loop around all the rest is more likely the outline than a centre line."""
+    points = np.concatenate(loops)
+    corners = np.array([points.min(axis=0), points.max(axis=0)])
+    for each in dashed:
+        ring = np.concatenate(each.curves)[:, :2]
+        is_closed = norms(ring[0] - ring[-1]) <= GAP * size_of([ring])
+        if is_closed and inside(corners, np.array([ring.min(axis=0), ring.max(axis=0)]), 0).all():
+            warn(
+                f"{printable(document.name)}: the dashed loop through {rough_point_text(ring[0])} "
+                "is left out. If it is the outline, draw it as a continuous line."
+            )
+            return
 
 
 def _listed_loops(
@@ -102,7 +121,7 @@ def _listed_loops(
     if unit is not None:
         millimetres = length_unit(instance(unit, str, "unit", "text")).millimetres
         scale = conversion(millimetres, unit, length, document)
-        return [loop * scale for loop in read_points(document, unit)]
+        return [loop * scale for loop in read_points(document, None)]
     loops = read_points(document, length)
     points = np.concatenate(loops)
     is_normalised = is_airfoil(points, document) and points[:, 0].max() < 2

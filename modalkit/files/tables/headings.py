@@ -42,7 +42,7 @@ def _spellings() -> tuple[dict[str, str], dict[str, str], dict[str, str]]:
     points = {axis: axis for axis in AXES}
     for word in ("coord", "coordinate", "pos", "position", "loc", "location"):
         points |= {axis + word: axis for axis in AXES} | {word + axis: axis for axis in AXES}
-    motions = {}
+    motions: dict[str, str] = {}
     for axis, number, letter in zip(AXES, "123", "uvw", strict=True):
         spellings = [f"u{axis}", f"d{axis}", f"u{number}", letter]
         for word in ("disp", "displacement"):

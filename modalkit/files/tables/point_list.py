@@ -22,8 +22,8 @@ _NO_CELLS = str.maketrans('xX"', "   ")  # so that a title cannot pass for the h
 _NEXT_ELEMENT = 999.0  # MSES puts "999.0 999.0" between a wing and its flap
 
 
-def read_points(document: Document, length: str) -> list[Floats]:
-    """The points (n, 2) of each loop, converted to `length` if a header states their unit."""
+def read_points(document: Document, length: str | None) -> list[Floats]:
+    """The points (n, 2) of each loop, converted to any `length` if a header states their unit."""
     document = _without_camber_line(document)
     try:
         table = Table(document, POINT_COLUMNS, MOST_POLYGON_POINTS)

@@ -108,10 +108,10 @@ class Table:
         with np.errstate(over="ignore"):  # the problem refuses infinity
             return np.asarray(self.numbers(names) * [factors[unit] for unit in units])
 
-    def coordinates(self, names: Sequence[str], length: str) -> Floats:
-        """The `lengths` of those of `names` that the table has."""
+    def coordinates(self, names: Sequence[str], length: str | None) -> Floats:
+        """Those of `names` that the table has: in the unit `length`, or else as written."""
         names = [name for name in names if name in self]
-        points = self.lengths(names, length)
+        points = self.numbers(names) if length is None else self.lengths(names, length)
         farthest = np.abs(points).max(axis=1)
         if not farthest.max() < FARTHEST:
             words = "holds infinity or a number beyond 1e30. Check its units."

@@ -171,7 +171,8 @@ def _distinct(named: Floats, cells: _Cells) -> Floats:
     named = np.unique(named, axis=0)
     check_count(len(named), MOST_NAMED_POINTS, "The problem", "named points within its outline")
     in_cells = cells.of(named)
-    gap, nearest = map(np.ravel, KDTree(in_cells).query(in_cells, [2]))  # the first is itself
+    gaps, neighbours = map(np.asarray, KDTree(in_cells).query(in_cells, 2))
+    gap, nearest = gaps[:, 1], neighbours[:, 1]  # the nearest of all is the point itself
     has_twin = gap < _NEAR_MISS
     pairs = np.column_stack([np.flatnonzero(has_twin), nearest[has_twin]])
     apart = gap[has_twin] > 1e-7
