@@ -18,7 +18,10 @@ from flexure_cases import (
 
 import modalkit as mk
 from modalkit.parts.flexures.demands import MARGINS
+from modalkit.parts.flexures.notches import notches
 from modalkit.parts.flexures.part import finished, flexure_part
+from modalkit.parts.flexures.site import site_of
+from modalkit.parts.flexures.sizes import first_sizes
 from modalkit.parts.flexures.sizing import judge
 
 BLOCK = [mk.Support(box=[[0, 0], [100, 10]])]
@@ -76,6 +79,25 @@ def test_the_tolerance_of_a_turn_is_the_shift_of_its_centre():
     shifts = [finished(shape).large_motion(0, way).parasitic.max() for way in (2.5, -2.5)]
     allowed = 0.01 * (1 - MARGINS["tolerance"])
     assert (1 + shape.excess["tolerance"]) * allowed == pytest.approx(max(shifts), rel=0.01)
+
+
+def test_a_notch_that_passes_the_strength_gets_a_warning(parts):
+    part = parts["gripper"].replace(fillet=1)  # its necks are near the strength
+    in_outline, in_beams = peak_stress(part)
+    notch = notches(part.fused, part.outline, part.base.held)[0]
+    assert notch.factor == pytest.approx(in_outline / in_beams, rel=0.06)
+    assert "times the strength" in part.doubts[0]
+
+
+def test_a_wide_neck_and_a_foot_in_a_corner_keep_the_thin_one_whole():
+    problem = task("guide")
+    members = parallelogram(problem)
+    members.nodes[:2, 0] = 0, 100
+    sizes = first_sizes(site_of(problem), members)
+    sizes.neck_widths[:2, 1], sizes.necks[:2], sizes.widths[:2] = 6, [4, 88], 2
+    part = flexure_part(problem, members, sizes)
+    assert notches(part.fused, part.outline, part.base.held)[0].factor < 1.08
+    assert part.check_shape().eigenvalues[0] == pytest.approx(part.fused.eigenvalues[0], rel=0.15)
 
 
 def test_round_fillets_would_raise_the_stress_and_get_a_warning(guide):

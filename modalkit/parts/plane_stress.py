@@ -41,9 +41,9 @@ def compliance(
     """C = K̄⁻¹ on the active DoFs of the part's beam model, and the number of triangles."""
     basis, is_held = meshed(problem, outline, held, fineness)
     free = np.flatnonzero(~np.tile(is_held, 2))
-    loads = _readings(problem, basis, outline, held)[:, free]
+    loads = readings(problem, basis, outline, held)[:, free]
     triangles = basis.mesh.nelements
-    stiffness = _stiffness(basis, poisson)
+    stiffness = plane_stiffness(basis, poisson)
     del basis  # the factors need the room
 
     factor = factorised(stiffness, free)
@@ -54,7 +54,7 @@ def compliance(
     return np.hstack(columns) / (problem.structure.youngs_modulus * depth), triangles
 
 
-def _stiffness(basis: Any, poisson: float) -> Any:
+def plane_stiffness(basis: Any, poisson: float) -> Any:
     """K for E = 1 and a depth of 1, with every point's x and then every point's y."""
 
     def product(i: int, j: int) -> Any:
@@ -67,7 +67,7 @@ def _stiffness(basis: Any, poisson: float) -> Any:
     return sparse.block_array(blocks, format="csc") / (1 - poisson**2)
 
 
-def _readings(problem: Problem, basis: Any, outline: Any, held: Any) -> Any:
+def readings(problem: Problem, basis: Any, outline: Any, held: Any) -> Any:
     """Each active DoF as the best rigid fit to a small patch, since a point would sink in."""
     structure, element = problem.structure, problem.structure.element
     turns = np.exp(2j * np.pi * (np.arange(24) + 0.37) / 24)

@@ -1,5 +1,6 @@
 """The material of a sized layout: solid bodies, and the leaves between them."""
 
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -51,7 +52,10 @@ class Drawing:
             drawn.append(_filling(self._site, own, whole[number], near, swept))
             whole[number] = shapely.union(whole[number], drawn[-1])
         reliefs = [leaf.relief(end, self._site.width) for leaf in self._leaves for end in (0, 1)]
-        drawn = [shapely.union_all(drawn) - shapely.union_all(reliefs), *spans]
+        rigid = shapely.union_all(drawn) - shapely.union_all(reliefs)
+        behind = shapely.union(rigid, self._base)
+        roots = [leaf.root_fillets(end, behind) for leaf in self._leaves for end in (0, 1)]
+        drawn = [rigid, *spans, *chain(*roots)]
         whole_part = shapely.union_all([*drawn, self._base, self._site.solids])
         radius = _EDGE * self._site.width
         rounded = whole_part.buffer(-radius).buffer(radius, quad_segs=3)
@@ -92,6 +96,7 @@ class Drawing:
         in_solid = shapely.covers(site.filled_solids.buffer(site.width / 4), lines)
         shapes = list(shapely.buffer(lines, sizes.widths[bodies] / 2, quad_segs=_ARC)[~in_solid])
         within = site.room.buffer(site.width / 4, join_style="mitre") | site.filled_solids
+        within |= self._base.buffer(site.width / 2)
         for joint in np.flatnonzero(joints).tolist():
             ends = [(leaf, e) for leaf in self._leaves for e in (0, 1) if leaf.joints[e] == joint]
             if layout.supported[joint]:

@@ -57,7 +57,7 @@ class Leaf:
         """What a neck's fillet needs free of its neighbours. Its corners are round."""
         turns = np.linspace(0, np.pi / 2, 7)
         stations = self._stubs[end] + gap * np.append(1 - np.cos(turns), 1.5)
-        flat = min(self._neck_widths[end] * (1 + 2 * _FILLET_HEIGHT), self._hubs[end])
+        flat = self._neck_widths[end] * (1 + 2 * _FILLET_HEIGHT)
         return self._strip(end, stations, flat + 2 * gap * np.append(np.sin(turns), 1))
 
     def span(self, inset: float = 0) -> Any:
@@ -65,48 +65,74 @@ class Leaf:
         (first, first_widths), (second, second_widths) = self._half(0), self._half(1)
         stations = np.concatenate([first, self._length - second[::-1]])
         widths = np.concatenate([first_widths, second_widths[::-1]])
-        span = self._strip(0, stations, widths)
-        if not inset:
-            return span
-        low, high = self._stubs[0] + inset, self._length - self._stubs[1] - inset
-        return span & self._strip(0, [low, max(low, high)], [2 * widths.max()] * 2)
+        fillets = [fillet for end in (0, 1) for fillet in self._fillets(end)]
+        span = shapely.union_all([self._strip(0, stations, widths), *fillets])
+        low, high = stations[0] + inset, stations[-1] - inset
+        return span & self._strip(0, [low, max(low, high)], [4 * widths.max()] * 2)
+
+    def root_fillets(self, end: int, behind: Any) -> list[Any]:
+        """Beside a narrow stub: a whole fillet on each side that has the shape `behind` it."""
+        root, neck = self._stubs[end], self._neck_widths[end]
+        corner = (0.5 + _FILLET_HEIGHT) * neck
+        if self._hubs[end] >= 2 * corner:
+            return []
+        along, widths = _fillet(neck, np.inf, self._step(end) - root)
+        edge = np.append(root - 0.7 * neck + 1j * corner, root + along + 0.5j * widths)
+        found = []
+        for side in (edge, edge.conj()):
+            if shapely.intersects_xy(behind, *self._placed(end, side[0] + 0.1 * neck)):
+                ring = np.append(side, side.real[[-1, 0]])
+                found.append(shapely.Polygon(self._placed(end, ring)))
+        return found
+
+    def _step(self, end: int) -> float:
+        """Where the neck ends. That lies within its collar."""
+        tip, neck = self._stubs[end] + self._necks[end], self._neck_widths[end]
+        within = self._collar * _thin_share(neck, self._collar_widths[end], self._width)
+        if self._width > neck:
+            within += min(_SETBACK * neck, (self._collar - within) / 2)
+        return float(tip + within)
 
     def _half(self, end: int) -> tuple[Floats, Floats]:
         """Stations from this end's root into the middle, and the widths there."""
-        root, neck, middle = self._stubs[end], self._neck_widths[end], self._width
-        tip = root + self._necks[end]
-        step = tip + self._collar * _thin_share(neck, self._collar_widths[end], middle)
-        if middle > neck:
-            step += min(_SETBACK * neck, (tip + self._collar - step) / 2)
-        room = (step - root) / 2
+        root, neck, step = self._stubs[end], self._neck_widths[end], self._step(end)
+        face = self._width
+        if self._width > neck:  # the corners of the middle carry nothing, and are cut off
+            flared = _fillet(neck, face, step - root)[1][0]
+            face = max((2 * self._collar_widths[end] + face) / 3, flared)
+        stations = [root - self._hair, step, step, root + self._necks[end] + self._collar]
+        return np.array(stations), np.array([neck, neck, face, self._width])
 
-        along, widths = _fillet(neck, self._hubs[end], room)
-        pieces = [([root - self._hair], widths[:1]), (root + along, widths)]
-        if middle >= neck:  # the corners of the middle carry nothing, and are cut off
-            along, widths = _fillet(neck, middle, room)
-            face = max((2 * self._collar_widths[end] + middle) / 3, widths[0])
-            pieces += [(step - along[::-1], widths[::-1])]
-            pieces += [([step, tip + self._collar], np.array([face, middle]))]
-        else:
-            free = self._length - self._stubs.sum() - self._necks.sum() - 2 * self._collar
-            along, widths = _fillet(middle, neck, free / 2)
-            pieces += [([step], np.array([neck])), (step + along, widths)]
-        stations, all_widths = zip(*pieces, strict=True)
-        return np.concatenate(stations), np.concatenate(all_widths)
+    def _fillets(self, end: int) -> list[Any]:
+        """At the root of a neck and at its tip, each on the thinner side of the step."""
+        root, neck, step = self._stubs[end], self._neck_widths[end], self._step(end)
+        along, widths = _fillet(neck, self._hubs[end], step - root)
+        at_root = self._strip(end, root - self._hair + along, widths)
+        if self._width > neck:
+            along, widths = _fillet(neck, self._width, step - root)
+            return [at_root, self._strip(end, step + self._hair - along, widths)]
+        goes_on = abs(self._neck_widths[1 - end] / self._width - 1) < 0.02
+        far = self._length - (self._stubs[1 - end] if goes_on else self._step(1 - end))
+        along, widths = _fillet(self._width, neck, far - step)
+        return [at_root, self._strip(end, step - self._hair + along, widths)]
+
+    def _placed(self, end: int, points: Any) -> Floats:
+        """Complex points, along and across from one `end`, as coordinates (..., 2)."""
+        points = self._start + self._heading * (self._length - points if end else points)
+        return np.stack([np.real(points), np.imag(points)], axis=-1)
 
     def _strip(self, end: int, stations: Any, widths: Any) -> Any:
         """With these `widths` at `stations`, which count from one `end`."""
         side = np.array(stations) + 0.5j * np.array(widths)
         ring = np.concatenate([side, side[::-1].conj()])
-        ring = self._start + self._heading * (self._length - ring if end else ring)
-        return shapely.Polygon(np.column_stack([ring.real, ring.imag])).buffer(0)
+        return shapely.Polygon(self._placed(end, ring)).buffer(0)
 
 
-def _fillet(thin: float, wide: float, room: float) -> tuple[Floats, Floats]:
-    """Distances from a step, within the length `room`, and the thin piece's widths there."""
-    length = min(_FILLET_LENGTH * thin, room)
-    gain = np.clip(wide - thin, 0, 2 * length * _FILLET_HEIGHT / _FILLET_LENGTH)
-    return length * _ALONG, thin + gain * _RISE
+def _fillet(thin: float, wide: float, extent: float) -> tuple[Floats, Floats]:
+    """Distances from a step, and the widths there of a thin piece that is `extent` long."""
+    scale = min(thin, 0.7 * extent / _FILLET_LENGTH)
+    gain = np.clip(wide - thin, 0, 2 * _FILLET_HEIGHT * scale)
+    return _FILLET_LENGTH * scale * _ALONG, thin + gain * _RISE
 
 
 def _thin_share(neck: float, collar: float, middle: float) -> float:

@@ -10,7 +10,7 @@ from ...analysis.design import Design
 from ...analysis.meant import unit_stroke
 from ...model.arrays import Ints
 from ...model.errors import ProblemError
-from ...model.problem import Problem
+from ...model.problem import Problem, mode_number
 from ...model.text import rough_point_text
 from .. import cautions
 from ..outline import finished_outline
@@ -111,18 +111,17 @@ class FlexurePart(Part):
 
     @cached_property
     def doubts(self) -> list[str]:
-        """What plane stress says against the figures. It is empty if they hold to a tenth."""
+        """What plane stress says against the figures. It is empty if they hold."""
         try:
-            check = self.check_shape()
+            check, found = self.check_shape(), self._high_stress()
         except ProblemError:  # it is in pieces, or too large to mesh
             return []
         m = self.problem.pseudo_mobility
         stiffer, kept = (check.eigenvalues / self.fused.eigenvalues)[[m - 1, m]]
-        found = []
         if stiffer > 1 + _AGREEMENT:
             found.append(
                 f"In plane stress the outline is {stiffer:.2f} times as stiff in a desired mode as "
-                "its figures say, and its stress is higher too. Try a runner-up or another seed."
+                "its figures say. Try a runner-up or another seed."
             )
         if kept < 1 - _AGREEMENT:
             is_bolted = self.base.held.area < 0.9 * self.base.shape.area
@@ -134,6 +133,24 @@ class FlexurePart(Part):
                 + (cause if is_bolted else "Its stout members yield in shear, which beams do not.")
             )
         return found
+
+    def _high_stress(self) -> list[str]:
+        """The beams' stress at each stroke, raised as it is in a small motion."""
+        from .notches import notches
+
+        found = notches(self.fused, self.outline, self.base.held)
+        stress, point = 0.0, None
+        for motion in self._asked_motions:
+            notch = found[mode_number(self.problem, motion.mode)]
+            if notch.factor * motion.stress.max() > stress:
+                stress, point = notch.factor * motion.stress.max(), notch.point
+        times = stress / site_of(self.problem).strength
+        if times <= 1 + _AGREEMENT / 2:
+            return []
+        return [
+            f"In plane stress a notch at {rough_point_text(point)} raises the stress to about "
+            f"{times:.2g} times the strength. Round it, or try a runner-up or another seed."
+        ]
 
     @property
     def _closed_gap(self) -> Any:
