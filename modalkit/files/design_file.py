@@ -104,17 +104,14 @@ def json_text(content: dict[str, Any]) -> str:
 
 def design_from_document(document: Document) -> Design:
     document.require_text("a design file", "Open one that modalkit has saved.")
-    design = design_from_text(document.text, document.name)
-    doubt_letters(design.problem, document)
-    return design
-
-
-def design_from_text(text: str, name: str) -> Design:
-    content = versioned_json(text, name, FORMAT, VERSION)
+    name = document.name
+    content = versioned_json(document.text, name, FORMAT, VERSION)
     try:
-        return design_from_content(content)
+        design = design_from_content(content)
     except ProblemError as error:
         raise reworded(error, f"{printable(name)}: {error}", file=name) from None
+    doubt_letters(design.problem, document)
+    return design
 
 
 def design_from_content(content: dict[str, Any]) -> Design:

@@ -23,13 +23,13 @@ class PlanarBeam(Element):
         chord = beams.ends[:, 1] - beams.ends[:, 0]
         length = norms(chord)
         cos, sin = chord.T / length
-        zero, one = np.zeros_like(length), np.ones_like(length)
+        zero = np.zeros_like(length)
 
         # Each row has one entry for each of ux₁, uy₁, θ₁, ux₂, uy₂, θ₂.
         along = np.array([-cos, -sin, zero, cos, sin, zero])  # Δu
         across = np.array([sin, -cos, zero, -sin, cos, zero])  # Δv
-        first_turn = np.array([zero, zero, one, zero, zero, zero])  # θ₁
-        second_turn = np.array([zero, zero, zero, zero, zero, one])  # θ₂
+        first_turn = np.array([0, 0, 1, 0, 0, 0])[:, None]  # θ₁
+        second_turn = np.array([0, 0, 0, 0, 0, 1])[:, None]  # θ₂
 
         stretch = np.sqrt(axial / length) * along
         bow = np.sqrt(bending / length) * (second_turn - first_turn)

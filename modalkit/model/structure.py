@@ -202,11 +202,13 @@ def require_planar(structure: Structure, what: str) -> None:
 
 def with_beams(structure: Structure, kept: Mask) -> Structure:
     """The structure of the `kept` beams, without the nodes that none of them uses."""
-    used, renumbered = np.unique(structure.beams[kept], return_inverse=True)
+    beams = structure.beams[kept]
+    is_used = np.bincount(beams.ravel(), minlength=len(structure.nodes)) > 0
+    new_number = np.cumsum(is_used) - 1
     return replace(
         structure,
-        nodes=frozen(structure.nodes[used]),
-        beams=frozen(renumbered.reshape(-1, 2)),
+        nodes=frozen(structure.nodes[is_used]),
+        beams=frozen(new_number[beams]),
         area=frozen(structure.area[kept]),
         inertia=frozen(structure.inertia[kept]),
     )
