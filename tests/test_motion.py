@@ -225,6 +225,18 @@ def test_a_pivots_parasitic_motion_is_the_shift_of_its_centre(name, centre, radi
     assert path.parasitic[-1] == pytest.approx(shift, rel=0.03)
 
 
+@pytest.mark.parametrize("rotation", [None, 1])
+def test_a_pivot_is_one_whether_or_not_its_mode_lists_the_rotations(rotation):
+    design = mk.examples.by_hand("pivot")
+    points = design.problem.structure.nodes[design.problem.active_nodes]
+    turning = design.problem.replace(
+        active=mk.Active(points=points, directions=["x", "y", "rotation"]),
+        modes=mk.Mode(ux="40 - y", uy="x - 40", rotation=rotation),
+    )
+    one, other = (mk.large_motion(d, 0, 10, steps=1) for d in (design, mk.analyze(turning)))
+    assert other.parasitic[-1] == pytest.approx(one.parasitic[-1], rel=0.01)
+
+
 def test_a_turn_keeps_its_centre_while_slides_are_held():
     modes = [mk.Mode(ux=1), mk.Mode(uy=1), mk.Mode("turn", ux="10 - y", uy="x - 60")]
     problem = frame(
@@ -308,6 +320,19 @@ def test_pushing_one_node_of_a_cantilever(active):
     with pytest.raises(mk.ProblemError, match="does not move") as refusal:
         mk.large_motion(design, 0, 1, at=(0, 0))
     assert refusal.value.points == ((0, 0),)
+
+
+def test_each_mode_is_pushed_and_supported_in_its_own_way():
+    """The second mode shortens a cantilever, which buckles at 0.006."""
+    problem = cantilever(2).replace(
+        active=mk.Active(points=[(50, 0), (100, 0)]),
+        modes=[mk.Mode(uy=[5, 16]), mk.Mode(ux=[-1, -2])],
+    )
+    design = mk.analyze(problem)
+    path = mk.large_motion(design, 1, 1e-3, steps=1, at=(100, 0))
+    assert_allclose(path.displacements[-1, 2], [-1e-3, 0, 0], atol=1e-12)
+    assert support_stiffness(design, [1, None]) > 0
+    assert support_stiffness(design, [None, 1]) == 0
 
 
 def test_contact_with_an_obstacle():
@@ -419,8 +444,11 @@ def test_support_stiffness_of_the_hand_designs(name, table):
 
 
 def test_a_space_frame_is_refused():
+    design = mk.analyze(mk.examples.screw())
     with pytest.raises(mk.ProblemError, match="in the plane only"):
-        mk.large_motion(mk.analyze(mk.examples.screw()), 0, 1)
+        mk.large_motion(design, 0, 1)
+    with pytest.raises(mk.ProblemError, match="in the plane only"):
+        mk.support_stiffness(design, 1)
 
 
 @pytest.mark.parametrize(

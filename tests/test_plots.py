@@ -3,6 +3,7 @@ import io
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+import shapely
 from cases import DATA, cantilever, parallelogram, small
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
@@ -76,6 +77,8 @@ def test_study_plots(ax):
     assert_allclose(points, [(run.mu, run.selectivity) for run in sound])
     points = mk.plots.selectivity_by_similarity(study).lines[0].get_xydata()
     assert_allclose(points, [(1 - run.similarity, run.selectivity) for run in sound], atol=1e-15)
+    ratios = mk.plots.selectivity_by_mu(study, ratio=True).lines[0].get_ydata()
+    assert_allclose(ratios, [run.design.secondary_stiffness / run.mu for run in sound], 1e-6)
     assert f"{study.best.selectivity:.3g}" in mk.plots.gallery(study, count=3)[0].get_title()
 
 
@@ -90,6 +93,19 @@ def test_names_stay_text():
         figure.savefig(svg := io.StringIO(), format="svg")
     assert svg.getvalue().count(r"$\nosuch{$ &lt;b&gt;") == 4
     assert mk.analyze(problem)._repr_png_().startswith(b"\x89PNG")
+
+
+def test_no_card_reads_names_or_units_as_mathematics():
+    """Matplotlib cannot parse this name, and would raise."""
+    name = r"$\no{$"
+    problem = parallelogram(
+        name=name, modes=mk.Mode(name, ux=1, stroke=4), units=mk.Units(force=name, length="mm")
+    )
+    design = mk.analyze(problem)
+    part, moved = mk.make_part(design), design.deform({(0, 60): (50, 0)})
+    for thing in (problem, design, moved, part, part.large_motion(steps=2)):
+        assert thing._repr_png_().startswith(b"\x89PNG")
+    mk.plots.stress(moved, Figure().subplots()).figure.savefig(io.BytesIO())
 
 
 def test_notebook_pictures_leave_pyplot_alone(found):
@@ -123,6 +139,50 @@ def test_unequal_widths_are_drawn_to_scale(ax):
     ax.figure.savefig(io.BytesIO())
     points_per_mm = np.diff(ax.transData.transform([(0, 0), (1, 0)])[:, 0]) * 72 / ax.figure.dpi
     assert_allclose(np.unique(np.round(beams.get_linewidths() / points_per_mm, 1)), [0.8, 2.4, 6])
+
+
+def test_short_pieces_do_not_make_long_leaves_thin(ax):
+    nodes = [(0, y) for y in (0, 0.1, 0.2, 0.3, 60)]
+    problem = parallelogram(
+        geometry=mk.Frame(nodes, [(n, n + 1) for n in range(4)]),
+        section=mk.Section(width=1, depth=10),
+        supports=mk.Support(points=nodes[:1]),
+        active=mk.Active(points=nodes[-1:]),
+    )
+    assert min(mk.plots.design(mk.analyze(problem), ax).collections[0].get_linewidths()) > 2
+
+
+def test_a_joint_of_wide_beams_is_filled(ax):
+    nodes = [(0, 0), (0, 50), (30, 60), (60, 50)]
+    problem = parallelogram(
+        geometry=mk.Frame(nodes, [(0, 1), (1, 2), (2, 3)]),
+        section=mk.Section(width=[1, 16, 16], depth=10),
+        active=mk.Active(points=nodes[3:]),
+    )
+    mk.plots.design(mk.analyze(problem), ax).figure.savefig(png := io.BytesIO(), dpi="figure")
+    pixels = plt.imread(io.BytesIO(png.getvalue()))[::-1, :, 0]
+    notch, neck = ax.transData.transform([(30, 66), (-4, 45)]).astype(int)
+    assert pixels[notch[1], notch[0]] < 0.3
+    assert pixels[neck[1], neck[0]] == 1  # the wide beam has no round end
+
+
+def test_a_design_that_is_not_sound_says_so(ax, found):
+    assert "not sound" not in mk.plots.design(found, ax).get_title()
+    assert mk.plots.design(mk.analyze(found.problem), ax).get_title().endswith("\nnot sound")
+
+
+def test_recombination_draws_a_mode_as_it_was_written(ax):
+    problem = small(modes=[mk.Mode("all", ux=1), mk.Mode("left", ux=[1, 0, 0])])
+    desired, _ = arrows(mk.plots.recombination(mk.analyze(problem), "left", ax))
+    assert_allclose(np.sign(desired), [[1, 0], [0, 0], [0, 0]])
+
+
+def test_a_large_motion_shows_what_it_touches(ax):
+    wall = shapely.LineString([(44, 0), (44, 70)])
+    motion = mk.large_motion(mk.analyze(parallelogram()), 0, 3, steps=3, obstacle=wall)
+    figure = mk.plots.large_motion(motion)[0].figure
+    (shape,) = (panel for panel in figure.axes if "to scale" in panel.get_title())
+    assert_allclose(shape.collections[0].get_segments(), [wall.coords])
 
 
 def test_a_problem_shows_its_regions_and_its_modes_as_written(ax):
@@ -220,10 +280,8 @@ def test_every_picture_works_in_space(ax, tripod):
 
 def test_a_flat_part_shows_its_figures_in_space(ax):
     part = mk.make_part(mk.analyze(parallelogram()), progress=False)
-    assert (
-        f"in the plane, {part.in_space.selectivity:.0f} in space"
-        in mk.plots.part(part, ax).get_title()
-    )
+    title = mk.plots.part(part, ax).get_title()
+    assert f"in the plane, {part.in_space.selectivity:.3g} in space" in title
     edge_on = mk.plots.out_of_plane(part, view=(0, 0)).collections[1]  # y to the right, z upwards
     leaf = min(edge_on.get_segments(), key=lambda line: line[0, 0])
     assert_allclose(leaf[0], 0, atol=1e-9)

@@ -98,14 +98,15 @@ def test_the_worst_combination():
     assert worst_combination(design, beams, alone[:1]) is None
 
 
-def test_modes_that_are_safe_alone_may_collide_together():
+@pytest.mark.parametrize("way", [1, -1])
+def test_modes_that_are_safe_alone_may_collide_together(way):
     nodes = [(0, 0), (5, 0), (0, 60), (5, 60)]
-    modes = [mk.Mode(ux=[1, 0]), mk.Mode(ux=[0, 1])]
+    modes = [mk.Mode(ux=[way, 0]), mk.Mode(ux=[0, 1])]
     design = mk.analyze(frame(nodes, [(0, 2), (1, 3)], 1, nodes[:2], nodes[2:], modes))
     alone = strokes(design, np.arange(2))
     worst = worst_combination(design, np.arange(2), alone)
     assert [alone[0].limit, worst.limit] == ["strength", "contact"]
-    assert_allclose(worst.strokes, (2, -2), rtol=0.01)
+    assert_allclose(worst.strokes, (2 * way, -2), rtol=0.01)
 
 
 @pytest.mark.parametrize("way", [1, -1])
@@ -122,6 +123,29 @@ def test_the_base_ends_a_stroke():
     assert (limit.limit, limit.direction) == ("contact", -1)
     assert limit.stroke == pytest.approx(1.5, abs=0.01)
     assert str(limit) == "sway: usable to ±1.5 mm, limited by contact of beam 0 at (0, 60)"
+
+
+def test_a_part_touches_its_own_base():
+    problem = frame([(0, 0), (0, 60)], [(0, 1)], 1, [(0, 0)], [(0, 60)], mk.Mode(ux=1))
+    base = mk.Region(polygon=[(-9, -5), (9, -5), (9, 70), (2, 70), (2, 0), (-9, 0)])
+    part = mk.make_part(mk.analyze(problem.replace(bases=[base])))
+    (limit,) = part.strokes
+    assert (limit.limit, limit.direction) == ("contact", 1)
+    assert limit.stroke == pytest.approx(1.5, abs=0.01)
+    assert part.large_motion(0, 2).contact == pytest.approx(limit.stroke, rel=1e-3)
+
+
+def test_a_parts_solid_touches():
+    """The plate on the tip turns by 3δ / 2L, so its far corner moves 1.75 δ."""
+    nodes = [(0, 0), (0, 60), (0, 62), (12, 0), (12, 100)]
+    beams, plate = [(0, 1), (1, 2), (3, 4)], [(-10, 60), (11, 60), (11, 90), (-10, 90)]
+    problem = frame(nodes, beams, [0.5, 3, 1], nodes[::3], [nodes[1]], mk.Mode(ux=1))
+    base = mk.Region(polygon=[(-9, -5), (20, -5), (20, 100), (11.5, 100), (11.5, 0), (-9, 0)])
+    part = mk.make_part(
+        mk.analyze(problem.replace(solids=[mk.Region(polygon=plate)], bases=[base]))
+    )
+    (limit,) = part.strokes
+    assert (limit.limit, limit.stroke) == ("contact", pytest.approx(0.5 / 1.75, rel=0.01))
 
 
 def test_a_snap_ends_a_stroke():

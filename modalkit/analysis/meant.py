@@ -80,7 +80,10 @@ class MeantMotion:
         nodes, self._directions = np.divmod(problem.active_dofs, structure.element.node_dofs)
         self._points = structure.nodes[nodes]
         self._slides = structure.element.is_translation(problem.active_dofs)
-        self._weights = np.where(self._slides, 1.0, structure.size)  # they make all DoFs lengths
+        # In fitting a rigid motion, the nodes' own rotations count only where the translations do
+        # not settle it. A mode may then leave them out. The weights make all DoFs lengths.
+        settled = np.linalg.matrix_rank(self._about_the_middle()[self._slides], 1e-9) == 3
+        self._weights = np.where(self._slides, 1.0, 0.0 if settled else structure.size)
         turns = [self._as_turn(mode) for mode in self.modes.T]
         self.turn_rates = np.array([rate for rate, _ in turns])  # sin θ for a stroke of 1
         self._centres = np.array([centre for _, centre in turns])
@@ -126,7 +129,7 @@ class MeantMotion:
     def _as_turn(self, mode: Floats) -> tuple[float, Floats]:
         """The rate and the centre of the rigid turn that `mode` is. The rate is 0 if it is none."""
         size, middle = self._problem.structure.size, self._points.mean(axis=0)
-        rigid = self._weights[:, None] * self._rigid_motions(self._points - middle) / [1, 1, size]
+        rigid = self._weights[:, None] * self._about_the_middle()
         wanted = self._weights * mode
         fit, _, rank, _ = np.linalg.lstsq(rigid, wanted, rcond=1e-9)
         slide_x, slide_y, turn = fit
@@ -135,6 +138,11 @@ class MeantMotion:
         if not is_rigid or not is_near or _only_turns(self._problem, mode):
             return 0.0, middle
         return turn / size, middle + size * np.array([-slide_y, slide_x]) / turn
+
+    def _about_the_middle(self) -> Floats:
+        """(q, 3): two slides, and a turn about the active nodes' middle by 1 / size."""
+        rigid = self._rigid_motions(self._points - self._points.mean(axis=0))
+        return np.asarray(rigid / [1, 1, self._problem.structure.size])
 
     def _rigid_motions(self, points: Floats) -> Floats:
         """(q, 3): each active DoF in two slides and a turn, if its node is at `points` (q, 2)."""

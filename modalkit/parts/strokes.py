@@ -9,9 +9,7 @@ import numpy as np
 
 from ..analysis.deformation import Deformation
 from ..analysis.design import Design
-from ..analysis.meant import is_angle, stroke_unit
-from ..analysis.meant import stroke_of as stroke_of
-from ..analysis.meant import unit_stroke as unit_stroke
+from ..analysis.meant import is_angle, stroke_unit, unit_stroke
 from ..analysis.mechanism import Mechanism
 from ..analysis.motion import AS_A_RECTANGLE
 from ..analysis.path import Limit

@@ -62,19 +62,16 @@ def study_card(study: Study, kind: str = "png", dpi: int = 90) -> bytes:
 
 
 def caption(figure: Figure, text: str, colour: str = MUTED) -> None:
-    lines = _wrapped(figure.get_figwidth(), text)
-    figure.supxlabel("\n".join(map(plain, lines)), fontsize="small", color=colour)
+    lines = wrapped(figure.get_figwidth(), text)
+    figure.supxlabel("\n".join(lines), fontsize="small", color=colour)
 
 
-def caption_height(width: float, text: str) -> float:
-    """In inches, under a figure of this width."""
-    return 0.15 * len(_wrapped(width, text))
-
-
-def _wrapped(width: float, text: str) -> list[str]:
-    """Each line of the text begins a line of the caption."""
-    lines = [line for words in text.split("\n") for line in textwrap.wrap(words, int(14 * width))]
-    return lines if len(lines) <= _MOST_LINES else [*lines[: _MOST_LINES - 1], "…"]
+def wrapped(width: float, text: str) -> list[str]:
+    """Lines of small print for a figure so many inches wide. Each line of the text begins one."""
+    lines = [line for words in text.split("\n") for line in textwrap.wrap(words, int(14.5 * width))]
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES - 1 :] = ["…"]
+    return [plain(line) for line in lines]
 
 
 def saved(figure: Figure, kind: str = "png", dpi: int = 90) -> bytes:

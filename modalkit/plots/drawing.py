@@ -26,9 +26,14 @@ _HAZE = 0.72  # the share of white in the farthest beam's colour
 
 
 class Drawing:
-    """One picture of a problem's structure. In space, far things are paler and lie behind."""
+    """One picture of a problem's structure. In space, far things are paler and lie behind.
 
-    def __init__(self, ax: Axes, problem: Problem, view: Angles | None = None) -> None:
+    A floor then lies under `bounds` (2, dimensions), which by default are those of the nodes.
+    """
+
+    def __init__(
+        self, ax: Axes, problem: Problem, view: Angles | None = None, bounds: Floats | None = None
+    ) -> None:
         self.ax, self.problem, self.view = ax, problem, View(problem.structure, view)
         structure = problem.structure
         self._on_page = self.view.on_page(structure.nodes)
@@ -38,7 +43,7 @@ class Drawing:
         ax.margins(0.06)
         ax.set_axis_off()
         if not self.view.is_flat:
-            self._floor_and_axes()
+            self._floor_and_axes(structure.nodes if bounds is None else bounds)
 
     def beams(
         self,
@@ -164,16 +169,16 @@ class Drawing:
         to_scale.fit()
         return to_scale
 
-    def _floor_and_axes(self) -> None:
-        """The ground under the structure, and x, y and z at its corner on the left of the page."""
-        structure = self.problem.structure
-        low, high = (np.r_[f(structure.nodes, axis=0), 0][:3] for f in (np.min, np.max))
-        pad = 0.06 * structure.size
+    def _floor_and_axes(self, points: Floats) -> None:
+        """The ground under these points, and x, y and z beside it on the left of the page."""
+        in_space = np.pad(points, [(0, 0), (0, 3 - points.shape[1])])
+        low, high = in_space.min(axis=0), in_space.max(axis=0)
+        pad = 0.06 * self.problem.structure.size
         (left, front), (right, back) = low[:2] - pad, high[:2] + pad
         corners = [(left, front), (right, front), (right, back), (left, back)]
         floor = self.view.on_page(np.column_stack([corners, np.full(4, low[2])]))
         self.ax.fill(*floor.T, color=FAINT, alpha=0.25, linewidth=0, zorder=0)
-        origin = floor.min(axis=0)
+        origin = floor.min(axis=0) - [1.5 * pad, 0]
         for name, tip in zip("xyz", self.view.on_page(2 * pad * np.eye(3)), strict=True):
             if norms(tip) > 0.3 * pad:
                 self.ax.plot(*np.array([origin, origin + tip]).T, color=MUTED, linewidth=0.7)
@@ -185,7 +190,10 @@ class Drawing:
         structure = self.problem.structure
         room = np.array(self.ax.bbox.size) * 72 / self.ax.figure.dpi
         span = np.maximum(np.ptp(self._on_page, axis=0), 0.01 * structure.size)
-        return float((room / span).min() * np.quantile(structure.lengths, 0.25))
+        # By length, so that many short pieces of a few long leaves do not pass for a fine grid.
+        lengths = structure.lengths
+        cell = np.quantile(lengths, 0.25, weights=lengths, method="inverted_cdf")
+        return float((room / span).min() * cell)
 
 
 def carrying_load(x: Floats, energy: Floats) -> Mask:

@@ -8,6 +8,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from ..analysis.meant import stroke_unit
 from ..analysis.motion import LargeMotion
 from ..model.arrays import Floats
 from ..model.checks import instance
@@ -93,7 +94,9 @@ def large_motion(motion: LargeMotion, axs: Sequence[Axes] | None = None) -> list
 
 def six_axes(figure: Figure) -> list[Axes]:
     """In the order that `large_motion` takes them."""
-    named = figure.subplot_mosaic([["shape", "force", "stress"], ["parasitic", "support", "S"]])
+    named = figure.subplot_mosaic(
+        [["shape", "force", "stress"], ["parasitic", "support", "S"]], width_ratios=(1.25, 1, 1)
+    )
     return [named[key] for key in ("force", "parasitic", "S", "stress", "support", "shape")]
 
 
@@ -149,4 +152,4 @@ def _bent_shape(ax: Axes, motion: LargeMotion) -> None:
         nearest = np.argmin(np.linalg.norm(motion.bent.at_rest - limit.place, axis=1))
         ring = {"markersize": 13, "fillstyle": "none", "markeredgewidth": 1.5, "zorder": 6}
         ax.plot(*moved[nearest], "o", color=_LIMITS[limit.kind][1], clip_on=False, **ring)
-    title(ax, f"at {motion.stroke[step]:.3g} {motion.unit}, to scale")
+    title(ax, f"at {motion.stroke[step]:.3g} {stroke_unit(problem, motion.bent.mode)}, to scale")

@@ -1,5 +1,7 @@
 """Parts: the shape to make, and a flat part's motion out of its plane."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
@@ -10,20 +12,22 @@ from matplotlib.path import Path
 
 from ..analysis.motion import LargeMotion
 from ..analysis.soundness import similarity_text
-from ..model.arrays import norms
+from ..model.arrays import Floats, Ints, norms
 from ..model.checks import instance
 from ..model.errors import ProblemError
 from ..model.space_beam import SPACE_BEAM
 from ..model.structure import require_planar
 from ..parts.part import Part
 from . import motions
-from .cards import caption, caption_height, saved
+from .cards import caption, saved, wrapped
 from .drawing import Drawing
 from .modes import draw_bent
 from .style import ACTIVE, INK, MUTED, PARASITIC, axes, figure_text, judged_title, ratio_text, title
-from .view import OBLIQUE, Angles
+from .view import OBLIQUE, Angles, View
 
 _FROM_ABOVE = (OBLIQUE[0], 32.0)
+_DEEPEST = 0.04  # of the structure's depth, for a triangle that is painted as a whole
+_MOST_TRIANGLES = 60_000
 
 
 def part(part: Part, ax: Axes | None = None, *, view: Angles | None = None) -> Axes:
@@ -43,10 +47,11 @@ def part(part: Part, ax: Axes | None = None, *, view: Angles | None = None) -> A
     >>> part = mk.make_part(mk.examples.by_hand("guide"), progress=False)
     >>> print(mk.plots.part(part).get_title())
     λ₂/μ = ...,  S = ... in the plane, ... in space
-    support stiffness 273 N/mm,  ... × ... × 10 mm
+    support stiffness 273 N/mm
+    ... × ... × 10 mm
     """
     problem = instance(part, Part, "part", "a Part").fused.problem
-    structure, drawing = problem.structure, Drawing(axes(ax), problem, view)
+    structure, drawing = problem.structure, Drawing(axes(ax), problem, view, part.bounds)
     size = np.ptp(part.bounds, axis=0).tolist()
     figures = f"S = {figure_text(part.fused.selectivity)}"
     if structure.is_planar:
@@ -58,11 +63,11 @@ def part(part: Part, ax: Axes | None = None, *, view: Angles | None = None) -> A
     active = drawing.view.on_page(structure.nodes[problem.active_nodes])
     drawing.ax.plot(*active.T, "o", color=ACTIVE, markersize=3.5)
     sides = " × ".join(f"{side:.4g}" for side in size)
-    facts = f"{sides} {problem.units.after_length}"
+    lines = [ratio_text(part.fused) + figures, f"{sides} {problem.units.after_length}"]
     if structure.is_planar and any(mode.stroke for mode in problem.modes):
         support = f"{figure_text(part.support_stiffness)} {problem.units.stiffness}"
-        facts = f"support stiffness {support},  {facts}"
-    judged_title(drawing.ax, not part.shortfalls, ratio_text(part.fused) + figures, facts)
+        lines.insert(1, f"support stiffness {support}")
+    judged_title(drawing.ax, not part.shortfalls, *lines)
     return drawing.ax
 
 
@@ -104,13 +109,20 @@ def part_card(thing: Part, kind: str = "png", dpi: int = 90) -> bytes:
     if thing.fused.problem.material.strength:
         figures += [str(stroke) for stroke in [*thing.strokes, thing.combined_stroke] if stroke]
     text = "\n".join([*(f"{sentence}." for sentence in figures), *thing.warnings])
-    count = 2 if thing.in_space.softest_is_out_of_plane else 1
-    width = 3.5 + 3 * count
-    figure = Figure((width, 4.6 + caption_height(width, text)), layout="constrained")
-    part(thing, figure.add_subplot(1, count, 1))
-    if count == 2:
-        out_of_plane(thing, figure.add_subplot(1, count, 2))
-    caption(figure, text, PARASITIC if thing.shortfalls else INK)
+    pictures = [part, out_of_plane] if thing.in_space.softest_is_out_of_plane else [part]
+    width = 4.5 + 2.5 * len(pictures)
+    lines = wrapped(width, text)
+
+    # In inches. Constrained layout would cut the titles off drawings that are to scale.
+    below, above = 0.25 + 0.17 * len(lines), 0.85
+    height = below + 3.9 + above
+    figure = Figure((width, height))
+    room = {"left": 0.02, "right": 0.98, "bottom": below / height, "top": 1 - above / height}
+    grid = figure.add_gridspec(1, len(pictures), wspace=0.05, **room)
+    for number, picture in enumerate(pictures):
+        picture(thing, figure.add_subplot(grid[number]))
+    colour = PARASITIC if thing.shortfalls else INK
+    figure.text(0.03, 0.1 / height, "\n".join(lines), size="small", color=colour, linespacing=1.4)
     return saved(figure, kind, dpi)
 
 
@@ -136,12 +148,29 @@ def _draw_solid(drawing: Drawing, part: Part) -> None:
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     normals /= np.maximum(norms(normals), 1e-300)[:, None]
     facing = view.faces_the_eye(normals)
-    corners, normals = corners[facing], normals[facing]
-    near = view.nearness(corners)
+    corners, faces = _cut_up(corners[facing], view)
+    normals, near = normals[facing][faces], view.depth_order(corners)
     light = 0.5 + 0.5 * view.on_page(normals) @ [-0.4, 0.9]
-    white = 0.55 * light + 0.35 * (1 - near.mean(axis=1))
+    white = 0.55 * light + 0.35 * np.clip(1 - near.mean(axis=1), 0, 1)
     colours = to_rgb(INK) + white[:, None] * (1 - np.array(to_rgb(INK)))
-    order = np.argsort(near.min(axis=1), kind="stable")
-    faces = list(view.on_page(corners[order]))
-    drawing.ax.add_collection(PolyCollection(faces, color=colours[order], linewidths=0.2))
+    order = np.argsort(near.mean(axis=1), kind="stable")
+    on_page: Any = view.on_page(corners[order])
+    style: dict[str, Any] = {"color": colours[order], "linewidths": 0.2, "rasterized": True}
+    drawing.ax.add_collection(PolyCollection(on_page, **style))
     drawing.ax.autoscale_view()
+
+
+def _cut_up(corners: Floats, view: View) -> tuple[Floats, Ints]:
+    """Triangles (k, 3, 3) in pieces that are shallow enough to sort, and each piece's triangle."""
+    faces = np.arange(len(corners))
+    while len(corners) < _MOST_TRIANGLES:
+        near = view.depth_order(corners)
+        deep = np.ptp(near, axis=1) > _DEEPEST
+        if not deep.any():
+            break
+        by_depth = np.take_along_axis(corners[deep], np.argsort(near[deep])[..., None], axis=1)
+        back, side, front = by_depth.transpose(1, 0, 2)
+        halves = [np.stack([end, side, (back + front) / 2], axis=1) for end in (back, front)]
+        corners = np.concatenate([corners[~deep], *halves])
+        faces = np.concatenate([faces[~deep], faces[deep], faces[deep]])
+    return corners, faces

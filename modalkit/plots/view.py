@@ -42,9 +42,11 @@ class View:
         """(...), from 0 at the back of the structure to 1 at its front. A flat view is all 1."""
         if self.is_flat:
             return np.ones(points.shape[:-1])
-        return np.asarray(
-            np.clip((self._turned(points)[..., -1] - self._farthest) / self._range, 0, 1)
-        )
+        return np.asarray(np.clip(self.depth_order(points), 0, 1))
+
+    def depth_order(self, points: Floats) -> Floats:
+        """The same, but it goes on below 0 and above 1 for what lies beyond the structure."""
+        return np.asarray((self._turned(points)[..., -1] - self._farthest) / self._range)
 
     def faces_the_eye(self, normals: Floats) -> Mask:
         return self._turned(normals)[..., -1] > 0
