@@ -9,7 +9,8 @@ from pathlib import Path
 
 # JupyterLab's defaults for panels, under any settings of the user's own. Widget messages stay on
 # one thread, and a notebook is saved so often that a page which is reloaded finds its panels.
-CONFIG = Path(__file__).with_name("jupyter")
+# Voilà gets a page that asks no CDN.
+_SETTINGS = Path(__file__).with_name("jupyter")
 
 
 def lab(folder: Path, copy_only: bool, options: list[str]) -> int:
@@ -66,8 +67,9 @@ def _open_lab(folder: Path, first: str, options: list[str]) -> int:
     command = [sys.executable, "-m", "jupyterlab", f"--LabApp.default_url=/lab/tree/{first}"]
     if hasattr(os, "geteuid") and os.geteuid() == 0:  # as in a container
         command.append("--allow-root")
-    places = filter(None, [os.environ.get("JUPYTER_CONFIG_PATH"), str(CONFIG)])
-    environment = os.environ | {"JUPYTER_CONFIG_PATH": os.pathsep.join(places)}
+    environment = dict(os.environ)
+    for key in ("JUPYTER_CONFIG_PATH", "JUPYTER_PATH"):
+        environment[key] = os.pathsep.join(filter(None, [environment.get(key), str(_SETTINGS)]))
     if os.name == "nt":
         return _wait_for(subprocess.Popen([*command, *options], cwd=folder, env=environment))
     os.chdir(folder)
