@@ -1,6 +1,6 @@
 """The workbench in JupyterLab and headless Chromium, which share the machine with the kernel.
 
-python benchmarks/browser.py
+python benchmarks/browser.py [plane] [space] [stroke] [memory]
 """
 
 import re
@@ -16,23 +16,26 @@ from playwright.sync_api import expect
 sys.path.append(str(HERE.parent / "tests"))
 from lab import open_lab
 
-SECONDS = 8
+SECONDS = 6
 SHOW = """import modalkit as mk, time
 problem = mk.examples.{}()
 bench = mk.Workbench(problem, iterations=10**5); bench"""
-ALONE = f"""stepper, began = mk.Stepper(problem, iterations=10**5), time.time()
-with mk._runtime.one_thread():
+ALONE = f"""from modalkit.analysis.threads import one_thread
+stepper, began = mk.Stepper(problem, iterations=10**5), time.time()
+with one_thread():
     while time.time() < began + {SECONDS}: stepper.step()
 print(stepper.iteration / {SECONDS})"""
+STROKE = "import modalkit as mk\nmk.widgets.StrokePanel(mk.examples.textbook('{}'))"
 STORED = "mk.widgets.PullPanel(mk.examples.stored_design('{}'))"
 CHURN = """import modalkit as mk
 b = mk.Workbench(mk.examples.rotation_translation())
-for b._tabs.value in ("Modes", "Pull", "Problem", "Study", "Part", "Synthesis"): b.step()
+for b._tabs.value in ("Modes", "Pull", "Problem", "Stroke", "Study", "Part", "Synthesis"):
+    b.step()
 b"""
 PLAIN = """import ipywidgets as w
 w.Widget.close_all()
 parts = [kind() for kind in [w.Button, w.Text, w.HBox, w.FloatSlider, w.HBox] * 32]
-display(w.VBox([w.HTML("step 6").add_class("mk-status"), *parts]).add_class("mk-panel"))"""
+display(w.VBox([w.HTML("step 7").add_class("mk-status"), *parts]).add_class("mk-panel"))"""
 MEMORY = """import gc, ipywidgets, psutil
 gc.collect()
 print(psutil.Process().memory_info().rss / 1e6, len(ipywidgets.widgets.widget._instances))"""
@@ -47,8 +50,8 @@ FRESH = """async (canvas, seconds) => {
   }
   return count / seconds;
 }"""
-# Frames per second while the held node is led round a circle.
-PULLED = """async (canvas, [x, y]) => {
+# Frames per second while the pointer, which is down, goes round a circle.
+DRAGGED = """async (canvas, [x, y]) => {
   const [first, began] = [canvas.view.frames, performance.now()];
   while (performance.now() < began + 4000) {
     const turn = performance.now() / 300;
@@ -61,7 +64,7 @@ PULLED = """async (canvas, [x, y]) => {
 # Seconds from an act until the panel's text shows that the kernel has answered.
 ANSWER = """async (panel, [volume, words]) => {
   const began = performance.now();
-  if (volume) panel.querySelectorAll(".slider")[2].noUiSlider.set(volume);
+  if (volume) panel.querySelectorAll(".slider")[1].noUiSlider.set(volume);
   else [...panel.querySelectorAll("button")].find((b) => b.innerText.trim() == "Pause").click();
   while (!panel.innerHTML.includes(words)) await new Promise(requestAnimationFrame);
   return (performance.now() - began) / 1000;
@@ -72,11 +75,11 @@ def steps(bench):
     return int(re.search(r"step (\d+)", bench.status.inner_text())[1])
 
 
-def speed(number, subshells):
+def speed(number):
     cells = [SHOW.format(EXAMPLES[number]), ALONE, STORED.format(EXAMPLES[number])]
     with (
         tempfile.TemporaryDirectory() as folder,
-        open_lab(Path(folder), subshells, cells=cells) as lab,
+        open_lab(Path(folder), cells=cells) as lab,
     ):
         bench = lab.panel(0)
         bench.root.get_by_label("Slow motion").uncheck()
@@ -100,10 +103,10 @@ def speed(number, subshells):
         pull = lab.panel(2)
         node = {"1": (0, 80), "2": (80, 80)}[number]
         pull.drag(node, np.add(node, 5), release=False)
-        pulled = pull.canvas.evaluate(PULLED, pull.pixel(node))
+        pulled = pull.canvas.evaluate(DRAGGED, pull.pixel(node))
         lab.assert_no_errors()
     print(
-        f"Example {number}, subshells {subshells}: {frames:.0f} frames/s, {watched / alone:.0%} of "
+        f"Example {number}: {frames:.0f} frames/s, {watched / alone:.0%} of "
         f"the speed alone, pulling {pulled:.0f} frames/s; median and worst answer: slider "
         f"{np.median(slides):.2f}, {max(slides):.2f} s, pause {np.median(pauses):.2f}, "
         f"{max(pauses):.2f} s",
@@ -111,12 +114,62 @@ def speed(number, subshells):
     )
 
 
+def orbiting(bench):
+    box = bench.canvas.bounding_box()
+    spot = [box["x"] + 110, box["y"] + 150]
+    bench.page.mouse.move(*spot)
+    bench.page.mouse.down()
+    frames = bench.canvas.evaluate(DRAGGED, spot)
+    bench.page.mouse.up()
+    return frames
+
+
+def space():
+    """At the random start all beams are drawn, and during the run fewer and bolder ones."""
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        open_lab(Path(folder), cells=[SHOW.format("screw")]) as lab,
+    ):
+        for size in ((1280, 720), (1920, 1080)):
+            lab.set_screen(*size)
+            bench = lab.panel(0)
+            expect(bench.status).to_contain_text("Press Run")
+            beams, at_start = bench.view("beams.length") // 2, orbiting(bench)
+            bench.root.get_by_label("Slow motion").uncheck()
+            bench.press("Run")
+            expect(bench.status).to_contain_text("Running")
+            running = bench.canvas.evaluate(FRESH, SECONDS)
+            bench.press("Pause")
+            expect(bench.status).to_contain_text("Paused")
+            print(
+                f"{beams} beams at {size[0]} × {size[1]}: {running:.0f} pictures/s running; "
+                f"orbiting {at_start:.0f} at the start and {orbiting(bench):.0f} once formed",
+                flush=True,
+            )
+        lab.assert_no_errors()
+
+
+def stroke():
+    names = ("guide", "pivot", "gripper")
+    cells = [STROKE.format(name) for name in names]
+    with tempfile.TemporaryDirectory() as folder, open_lab(Path(folder), cells=cells) as lab:
+        for number, name in enumerate(names):
+            panel = lab.panel(number)
+            panel.press("Design part")
+            began = time.perf_counter()
+            panel.find(".mk-gallery .mk-valid").first.wait_for()
+            print(f"{name}: a valid part after {time.perf_counter() - began:.1f} s", flush=True)
+            panel.press("Stop")
+            panel.root.get_by_label("Swing").uncheck()
+            expect(panel.find(".mk-results").first).to_contain_text("Valid")
+
+
 def memory(name, cell):
     cells = [cell, MEMORY]
     with tempfile.TemporaryDirectory() as folder, open_lab(Path(folder), cells=cells) as lab:
         tools = lab.page.context.new_cdp_session(lab.page)
         for count in range(1, 51):
-            expect(lab.panel(0).status).to_contain_text("step 6", timeout=60_000)
+            expect(lab.panel(0).status).to_contain_text("step 7")
             if count in (5, 25, 50):
                 kernel, widgets = lab.run_cell(1).inner_text().split()
                 tools.send("HeapProfiler.collectGarbage")
@@ -130,8 +183,14 @@ def memory(name, cell):
 
 if __name__ == "__main__":
     header()
-    for number in "12":
-        for subshells in ("disabled", "perCommTarget"):
-            speed(number, subshells)
-    memory("workbenches", CHURN)
-    memory("boxes of as many plain ipywidgets", PLAIN)
+    chosen = sys.argv[1:] or ["plane", "space", "stroke", "memory"]
+    if "plane" in chosen:
+        for number in "12":
+            speed(number)
+    if "space" in chosen:
+        space()
+    if "stroke" in chosen:
+        stroke()
+    if "memory" in chosen:
+        memory("workbenches", CHURN)
+        memory("boxes of as many plain ipywidgets", PLAIN)

@@ -104,7 +104,7 @@ def in_centimetres():
         units=mk.Units(length="cm"),
         material=mk.Material(350_000, strength=3000),
         section=mk.Section(width=0.1, depth=1),
-        frame=mk.Frame([(0, 0), (0, 8), (4, 8), (4, 0)], [(0, 1), (1, 2), (2, 3)]),
+        geometry=mk.Frame([(0, 0), (0, 8), (4, 8), (4, 0)], [(0, 1), (1, 2), (2, 3)]),
         supports=mk.Support(edge="bottom"),
         active=mk.Active(edge="top"),
         modes=[mk.Mode("slide", ux=1)],

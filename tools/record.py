@@ -14,37 +14,81 @@ sys.path.append(str(ROOT / "tests"))
 from lab import open_lab  # noqa: E402
 
 CELL = "import modalkit as mk\nmk.Workbench(mk.examples.rotation_translation())"
+HEIGHT = 545  # px of the panel: the row of downloads is left out
+
+
+class Camera:
+    """Each picture lasts as long as it is told to, however long it took."""
+
+    def __init__(self, bench):
+        self.page, self.frames = bench.page, []
+        self.area = bench.root.bounding_box() | {"height": HEIGHT}
+
+    def take(self, milliseconds):
+        picture = Image.open(io.BytesIO(self.page.screenshot(clip=self.area))).convert("RGB")
+        self.frames.append((picture, milliseconds))
+
+
+def forming(bench, camera):
+    """The run, as its timeline shows it again: a descent, and then the design that it ends on."""
+    bench.finish()
+    for step in (1, 2, 3, 4, 6, 8, 10, 13, 17):
+        bench.type("Step", str(step))
+        expect(bench.status).to_contain_text(f"Back at step {step}.")
+        camera.take(170)
+    bench.slide("Step", 1.05)
+    expect(bench.status).to_contain_text("Finished")
+    camera.take(1100)
+
+
+def pulling(bench, camera):
+    bench.tab("Pull")
+    bench.drag((0, 80), (0, 80), release=False)
+    for turn in np.linspace(0, 1, 14):
+        offset = 9 * min(6 * turn, 1) * np.exp(2j * np.pi * turn)
+        bench.page.mouse.move(*bench.pixel((offset.real, 80 + offset.imag)))
+        camera.take(130)
+    bench.page.mouse.up()
+
+
+def designing(bench, camera):
+    bench.example("With a stroke: Gripper")
+    expect(bench.find(".mk-results").first).to_contain_text("Set how far")
+    camera.take(900)
+    bench.press("Design part")
+    for share in (1, 4, 8, 14, 22, 35, 50, 70, 90):
+        reached = f"parseInt(document.querySelector('.mk-progress div')?.style.width) >= {share}"
+        bench.page.wait_for_function(f"{reached} || document.querySelector('.mk-charts')")
+        camera.take(300)
+    expect(bench.find(".mk-results").first).to_contain_text("Valid")
+    bench.root.get_by_label("Swing").uncheck()
+    for place in (10, 13, 16, 19, 20, 19, 16, 13, 10, 7, 4, 1, 0, 1, 4, 7, 10):
+        bench.root.get_by_label("Stroke", exact=True).fill(str(place))
+        camera.take(120)
+
+
+def orbiting(bench, camera):
+    bench.upload(ROOT / "modalkit/examples/designs/screw.gradient.json")
+    expect(bench.status).to_contain_text("A finished design")
+    for _ in range(12):
+        bench.view("orbit(-5, 0)")
+        camera.take(150)
 
 
 def record(lab):
-    bench, frames = lab.panel(0), []
-    area = bench.root.bounding_box() | {"height": 500}
-
-    def frame(milliseconds):
-        picture = Image.open(io.BytesIO(lab.page.screenshot(clip=area))).convert("RGB")
-        frames.append((picture, milliseconds))
-
-    frame(500)
-    bench.press("Run")
-    while "Finished" not in bench.status.inner_text():
-        frame(130)
-        lab.page.wait_for_timeout(170)
-    frame(1200)
-    bench.press("Pull")
-    expect(bench.find(".mk-shares")).to_contain_text("Drag")
-    bench.drag((0, 80), (0, 80), release=False)
-    for turn in np.linspace(0, 1, 36):
-        offset = 9 * min(6 * turn, 1) * np.exp(2j * np.pi * turn)
-        lab.page.mouse.move(*bench.pixel((offset.real, 80 + offset.imag)))
-        frame(90)
-    return frames
+    bench = lab.panel(0)
+    expect(bench.status).to_contain_text("Press Run")
+    camera = Camera(bench)
+    for scene in (forming, pulling, designing, orbiting):
+        scene(bench, camera)
+    return camera.frames
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, open_lab(Path(folder), cells=[CELL]) as lab:
         pictures, times = zip(*record(lab), strict=True)
-    sheet = Image.fromarray(np.vstack([pictures[len(pictures) // 3], pictures[-1]]))
-    palette = sheet.quantize(96, Image.Quantize.MAXCOVERAGE, kmeans=1)
+    sheet = Image.fromarray(np.vstack(pictures[::6]))
+    palette = sheet.quantize(48, Image.Quantize.MAXCOVERAGE, kmeans=1)
     first, *rest = (p.quantize(palette=palette, dither=Image.Dither.NONE) for p in pictures)
     first.save(
         ROOT / "docs/workbench.gif", save_all=True, append_images=rest, duration=times, loop=0

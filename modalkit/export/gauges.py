@@ -3,7 +3,7 @@
 import html
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..model.problem import Problem
 from ..plots.style import figure_text, subscript
 
 _TIMES = ((1, "1×"), (10, "10×"), (100, "100×"), (1000, "1000×"))
-_MATCH = ((0, "none"), (0.99, "rough"), (0.9999, "close"), (1, "exact"))
+_MATCH = ((0, "no match"), (0.999, "good"), (1, "perfect"))
 _PUBLISHED: WeakKeyDictionary[Problem, Published | None] = WeakKeyDictionary()
 
 
@@ -99,7 +99,8 @@ def _main_gauges(design: Design) -> list[Gauge]:
         name = f"Stiffness ratio {ratio_name(design.problem)}"
         meaning = "The softest unwanted motion is this many times as stiff as μ. Compare by this"
         mark = paper.eigenvalues[m] / paper.mu if paper else None
-        found.append(times(name, meaning, design.stiffness_ratio, mark))
+        ratio = times(name, meaning, design.stiffness_ratio, mark)
+        found.append(ratio if design.sound else replace(ratio, mark_text="not sound"))
     meaning = "The softest unwanted motion is this many times as stiff as the stiffest soft one"
     mark = paper.selectivity if paper else None
     found.append(times("Selectivity S", meaning, design.selectivity, mark))

@@ -33,10 +33,12 @@ def plain_state(problem: Problem, x: Floats) -> Scene:
 
 
 def outline_state(part: Part) -> Scene:
-    """A spatial part has no outline, and is drawn as its rods."""
+    """A spatial part has no outline, and is drawn as its rods on its base."""
     state = _part_state(part)
     if not part.fused.problem.structure.is_planar:
-        return state
+        mesh = part.base.body.to_mesh()
+        corners = np.asarray(mesh.vert_properties)[np.asarray(mesh.tri_verts), :3]
+        return state | {"scene": {"base": singles(drawn(state["geometry"], corners))}}
     edges = [singles(drawn(state["geometry"], ring)) for ring in rings(part.outline)]
     return state | {"scene": {"rings": edges}}
 
@@ -58,7 +60,8 @@ def out_of_plane_state(part: Part, motion: Floats, note: str) -> Scene:
     nodes = np.column_stack([drawn(flat, structure.nodes), np.zeros(len(structure.nodes))])
     raised = {
         "origin": [*flat["origin"], 0],
-        "bounds": [[*nodes.min(axis=0)[:2], -0.15], [*nodes.max(axis=0)[:2], 0.15]],
+        "bounds": [[*nodes.min(axis=0)[:2], -0.1], [*nodes.max(axis=0)[:2], 0.1]],
+        "view": {"azimuth": -68, "elevation": 32},
         "nodeDofs": SPACE_BEAM.node_dofs,
         "nodes": singles(nodes),
     }
@@ -107,6 +110,7 @@ def motion_state(part: Part, motions: Sequence[tuple[LargeMotion, LargeMotion]])
         "paths": [_path(geometry, back, forth, top) for back, forth in motions],
         "widths": singles(widths / geometry["size"]),
         "rings": [riding(ring) for ring in _rings_of(outline)],
+        "base": [singles(drawn(geometry, ring)) for ring in _rings_of(outline & part.base.shape)],
         "active": riding(problem.structure.nodes[problem.active_nodes]),
         "top": f"{top:.3g} {scenes.stress_unit(problem)}",
     }
@@ -124,7 +128,7 @@ def _part_state(part: Part) -> Scene:
 
 
 def _rings_of(shape: Any) -> list[Floats]:
-    return [ring for polygon in shapely.get_parts(shape) for ring in rings(polygon)]
+    return [ring for piece in shapely.get_parts(shape) if piece.area for ring in rings(piece)]
 
 
 def _owners(points: Floats, pieces: shapely.STRtree, base: Any) -> Ints:

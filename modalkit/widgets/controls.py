@@ -4,7 +4,7 @@ import ipywidgets as w
 import numpy as np
 
 from ..synthesis.stepper import Stepper
-from .elements import checkbox, control, log_slider, row
+from .elements import checkbox, control, log_slider, row, styled
 
 
 class Controls:
@@ -52,6 +52,6 @@ class Controls:
         )
         self.slow = checkbox("Slow motion", "Take at least eight seconds for a run", True)
         self.rows = [
-            row(self.mu, self.volume, self.nu, self.scheduled),
+            row(self.mu, self.volume, styled(row(self.nu, self.scheduled), "mk-joined")),
             row(self.timeline, self.method, self.seed, self.symmetric, self.slow),
         ]

@@ -57,8 +57,6 @@ IF_EMPTY = {  # the values that may be left out, and what that means
     "tolerance": "any",
 }
 _OF_A_MODE = ("mode_name", "ux", "uy", "stroke", "tolerance")
-_NARROW = {"across": 75, "up": 55, "cell_size": 110, "youngs_modulus": 135}
-_NARROW |= dict.fromkeys(("strength", "poisson", "width", "max_width", "depth"), 98)
 
 
 def label_of(key: str, tables: Tables) -> str:
@@ -87,8 +85,6 @@ class Fields:
         self.texts = {key: text_field("", tooltip) for key, (_, tooltip) in LABELS.items()}
         for key, field in self.texts.items():
             on_input(field, partial(typed, key))
-        for key, width in _NARROW.items():
-            self.texts[key].layout.flex = f"1 1 {width}px"
         self.modes = control(w.Dropdown, "Mode", "The desired mode to show and change", "field")
         self.presets = control(
             w.Dropdown, "", "Add a desired mode", "option", options=["Add…", *PRESETS]
@@ -102,12 +98,13 @@ class Fields:
             return row(*parts, kind="mk-tight")
 
         choice_of_mode = line(self.modes, self.presets)
-        choice_of_mode.layout.margin = "14px 0 0"
+        choice_of_mode.layout.margin = "8px 0 0"
         self.widget = column(
             line("name"),
             line(*GRID),
-            line("youngs_modulus", "strength", "poisson"),
-            line("width", "max_width", "depth", "diameter", "area", "inertia"),
+            line("youngs_modulus", "strength"),
+            line("width", "max_width", "diameter", "area", "inertia"),
+            line("depth", "poisson"),
             line("mu", "volume_fraction"),
             choice_of_mode,
             line("mode_name", self._remove),

@@ -17,6 +17,7 @@ with mock.patch("matplotlib.use"):  # or the import would change the user's own 
 _ON_DARK = {INK: "#dde2e8", MUTED: "#9aa5b1", KINEMATIC: "#56b4e9"}
 _ON_LIGHT = {dark: light for light, dark in _ON_DARK.items()}
 _LEFT, _RIGHT, _BOTTOM = 56, 14, 38  # px around the Axes
+_BORDERS = 8  # px that ipympl puts beside a canvas
 _AROUND = 540  # px of the screen's height that the rest of a panel takes, and JupyterLab
 
 
@@ -51,7 +52,7 @@ class LiveFigure:
             toolbar.close()
 
     def _fit(self, width: int, screen_height: int, is_dark: bool) -> None:
-        width = min(max(width - 4, 150), 1000)
+        width = min(max(width - _BORDERS, 150), 1000)
         height = max(self._least_height, min(screen_height - _AROUND, round(0.85 * width)))
         with LOCK:
             self._is_dark = is_dark

@@ -21,6 +21,7 @@ class Gallery(Scripted):
 
     _esm = widget_script("gallery")
     cards: Any = traitlets.List().tag(sync=True)
+    legend = traitlets.Unicode().tag(sync=True)
 
     def __init__(self, choose: Callable[[Candidate], Any]) -> None:
         super().__init__({"chosen": self._clicked})
@@ -32,7 +33,11 @@ class Gallery(Scripted):
         self, problem: Problem, candidates: Sequence[Candidate], chosen: Candidate | None
     ) -> None:
         self.candidates = list(candidates)
-        self.cards = [_card(problem, each) | {"chosen": each is chosen} for each in candidates]
+        self.show(
+            cards=[_card(problem, each) | {"chosen": each is chosen} for each in candidates],
+            legend=f"Support stiffness in {problem.units.stiffness}. Of two that are nearly as "
+            "stiff, the simpler or more symmetric one comes first.",
+        )
 
     def _clicked(self, number: int) -> None:
         if number < len(self.candidates):  # the list may have changed since the click

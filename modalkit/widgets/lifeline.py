@@ -6,10 +6,12 @@ from typing import Any
 
 import traitlets
 
+from ..analysis.design import Design
 from ..files import toml
 from ..files.design_file import design_text
 from ..files.part_file import part_text
 from ..model.errors import ProblemError
+from ..parts.part import Part
 from .canvas import Scripted, widget_script
 from .loop import Loop
 from .state import State
@@ -23,13 +25,17 @@ class Lifeline(Scripted):
     """It shows nothing while the kernel lives. No copy is made before a browser has shown it."""
 
     _esm = widget_script("lifeline")
-    files: Any = traitlets.List().tag(sync=True)
+    design_file: Any = traitlets.Dict().tag(sync=True)
+    part_file: Any = traitlets.Dict().tag(sync=True)
+    problem_file: Any = traitlets.Dict().tag(sync=True)
 
     def __init__(self, state: State | None) -> None:
         super().__init__({"seen": self._begin})
         self._state, self._watching = state, False
         self._loop = Loop(self._copy_when_due, _QUIET / 2)
         self._first_change = self._last_change = 0.0
+        self._design: Design | None = None  # what the browser has
+        self._part: Part | None = None
         self.add_class("mk-plain")
 
     def release(self) -> None:
@@ -55,23 +61,25 @@ class Lifeline(Scripted):
         if now < min(self._last_change + _QUIET, self._first_change + _LONGEST):
             return True
         if self._state:
-            self.files = _copies(self._state)
+            self._copy(self._state)
         return False
 
+    def _copy(self, state: State) -> None:
+        """Only what has changed, since a run's history may have megabytes."""
+        name, design, part = state.problem.name, state.mechanism, state.part
+        self.problem_file = _file(name, ".toml", toml.written(state.draft or state.tables))
+        with suppress(ProblemError):  # it is too large for a file
+            if design is not self._design:
+                self._design = design
+                text = design_text(design, history=not state.running) if design else None
+                self.design_file = _file(name, ".json", text)
+        with suppress(ProblemError):
+            if part is not self._part:
+                self._part = part
+                self.part_file = _file(name, ".part.json", part_text(part) if part else None)
 
-def _copies(state: State) -> list[dict[str, Any]]:
-    texts = {}
-    with suppress(ProblemError):  # it is too large for a file
-        if design := state.mechanism:
-            texts["Design file", ".json"] = design_text(design, history=not state.running)
-        if state.part:
-            texts["Part file", ".part.json"] = part_text(state.part)
-    texts["Problem file", ".toml"] = toml.written(state.draft or state.tables)
-    return [
-        {
-            "label": label,
-            "name": file_name(state.problem.name, suffix),
-            "data": text.encode("utf-8", "replace"),
-        }
-        for (label, suffix), text in texts.items()
-    ]
+
+def _file(name: str, suffix: str, text: str | None) -> dict[str, Any]:
+    if text is None:
+        return {}
+    return {"name": file_name(name, suffix), "data": text.encode("utf-8", "replace")}

@@ -66,7 +66,13 @@ class Panel:
     _status: w.HTML
 
     def lay_out(self, *rows: w.Widget) -> None:
-        """The last step of making a panel."""
+        """The last step of making a panel, for the constructors of its subclasses.
+
+        Parameters
+        ----------
+        *rows : ipywidgets.Widget
+            From the top down. A status line follows them.
+        """
         state = getattr(self, "_state", None)
         self._status = styled(w.HTML(), "mk-status")
         self._box = styled(w.VBox([*rows, self._status]), "mk-panel")

@@ -61,9 +61,10 @@ class PartPanel(Panel):
         self._canvas = Canvas({}, **plain)
         self._files = PartFiles(state)
         actions = self.run, self.stop, self._follow_motion, self._check
-        self._controls = controls = PartControls(state.problem, self._files.widget, *actions)
-        left = controls.around(self._canvas)
+        self._controls = controls = PartControls(state.problem, *actions)
+        left = controls.around(self._canvas, self._files.widget)
         self.lay_out(row(styled(left, "mk-left"), controls.side, kind="mk-top"))
+        self._box.add_class("mk-maker")
         for field in controls.lengths.values():
             on_input(field, lambda _: self._reshape())
         on_input(controls.view, lambda _: self._draw())
@@ -114,7 +115,7 @@ class PartPanel(Panel):
         if source is None:
             raise ProblemError("There is no design yet. Solve the problem first.")
         self._source = source
-        self._is_drawn = self._is_examined = False
+        self._is_drawn = self._is_examined = self._shows_motion = False
         self._findings = self._results = ""
         self._check_found: ShapeCheck | None = None
         self._motion: scenes.Scene | None = None
@@ -180,6 +181,7 @@ class PartPanel(Panel):
 
     def _followed(self, found: tuple[scenes.Scene, list[LargeMotion]]) -> None:
         self._motion, motions = found
+        self._shows_motion = True
         self._results = part_figures.motion_results(motions)
         self._controls.offer_views(has_motion=True)
         self._draw()
@@ -194,7 +196,7 @@ class PartPanel(Panel):
 
     def _checked(self, check: ShapeCheck) -> None:
         if self._part:
-            self._check_found = check
+            self._check_found, self._shows_motion = check, False
             self._results = part_figures.check_results(self._part, check)
         self._show_rest()
 
@@ -291,7 +293,7 @@ class PartPanel(Panel):
         else:
             source = None if self._state.has_flexure else part.source
             figures = part_figures.stiffness_table(part, source, self._check_found)
-            order = (figures, self._results) if self._check_found else (self._results, figures)
+            order = (self._results, figures) if self._shows_motion else (figures, self._results)
             controls.results.value = "".join([*order, self._findings])
             words = part_figures.verdict(part)
         self._status.value = f"{opening} {words}"

@@ -12,7 +12,7 @@ from .elements import button, column, control, echo, field_text, row, set_shown,
 _LENGTHS = {
     "fillet": ("Corner radius", "Inner corners are rounded to this radius", "usual"),
     "holes": ("Bolt hole diameter", "Holes of this size are made in the base", "none"),
-    "min_feature": ("Thinnest makeable wall", "Finer walls and gaps get a warning", "any"),
+    "min_feature": ("Warn of walls under", "The thinnest wall or gap that you can make", "none"),
 }
 _Action = Callable[[], Any]
 
@@ -21,7 +21,6 @@ class PartControls:
     def __init__(
         self,
         problem: Problem,
-        downloads: w.Widget,
         make: _Action,
         stop: _Action,
         follow: _Action,
@@ -36,8 +35,6 @@ class PartControls:
             key: text_field(f"{name} ({problem.units.length})", meaning, usual)
             for key, (name, meaning, usual) in _LENGTHS.items()
         }
-        for field in self.lengths.values():
-            field.layout.flex = "1 1 auto"
         for planar in (
             self.follow,
             self.check,
@@ -57,22 +54,23 @@ class PartControls:
         )  # fmt: skip
         self._moving, self._linear = row(self.mode, self.stroke), w.HTML()
         self.progress = w.HTML()
-        self.results = styled(w.HTML(), "mk-results", "mk-scroll")
+        self.results = styled(w.HTML(), "mk-results")
         self.side = column(
-            row(self.make, self.follow, self.check, self.stop, kind="mk-tight"),
+            row(self.make, self.stop, self.follow, self.check, kind="mk-tight"),
             self.progress,
             self.results,
-            row(*self.lengths.values(), kind="mk-tight"),
-            downloads,
             kind="mk-side",
         )
+        self._shape = row(*self.lengths.values(), kind="mk-form")
 
-    def around(self, canvas: w.Widget) -> w.VBox:
-        return w.VBox([self.view, canvas, self._moving, self._linear])
+    def around(self, canvas: w.Widget, downloads: w.Widget) -> w.VBox:
+        return w.VBox([self.view, canvas, self._moving, self._linear, downloads, self._shape])
 
     def enable(self, can_make: bool, has_part: bool, working: bool) -> None:
-        set_shown(self.make, can_make)
-        self.make.disabled, self.stop.disabled = working, not working
+        set_shown(self.make, can_make and not working)
+        set_shown(self.stop, working)
+        mark = self.make.remove_class if has_part else self.make.add_class
+        mark("mk-primary")
         self.follow.disabled = self.check.disabled = working or not has_part
         self.view.disabled = self.mode.disabled = self.stroke.disabled = not has_part
 
@@ -87,6 +85,6 @@ class PartControls:
             echo(field, value=field_text(getattr(part, key)))
 
     def show_linear(self, words: str) -> None:
-        """The large motion has its own slider."""
+        """The two animated views have no use for the slider."""
         self._linear.value = words
-        set_shown(self._moving, self.view.value != "Motion")
+        set_shown(self._moving, self.view.value not in ("Motion", "Out of plane"))

@@ -7,7 +7,6 @@ import numpy as np
 
 from ..analysis.design import Design
 from ..analysis.motion import LargeMotion
-from ..analysis.soundness import similarity_text
 from ..export.gauges import ratio_name
 from ..export.scenes import stress_unit
 from ..model.arrays import Floats
@@ -19,9 +18,9 @@ from .elements import marked
 from .ladder import ladder
 
 
-def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+def table(headings: Sequence[str], rows: Iterable[Sequence[str]], corner: str = "") -> str:
     """Each row begins with its own heading."""
-    head = "".join(f"<th>{html.escape(heading)}</th>" for heading in ("", *headings))
+    head = "".join(f"<th>{html.escape(heading)}</th>" for heading in (corner, *headings))
     body = "".join(
         f"<tr><th>{html.escape(name)}</th>"
         + "".join(f"<td>{html.escape(cell)}</td>" for cell in cells)
@@ -45,7 +44,7 @@ def stiffness_table(part: Part, source: Design | None, check: ShapeCheck | None)
         figures = [*([] if mu is None else [stiff / mu.max()]), stiff / soft, soft, stiff]
         return [
             *map(figure_text, figures),
-            "" if similarity is None else similarity_text(similarity),
+            "" if similarity is None else f"{np.floor(1e4 * similarity) / 1e4:.4f}",
         ]
 
     columns = {"Design": cells(source.eigenvalues, source.similarity)} if source else {}
@@ -55,9 +54,11 @@ def stiffness_table(part: Part, source: Design | None, check: ShapeCheck | None)
         columns["In space"] = cells(lowest, None)
     if check:
         columns["Real shape"] = cells(check.eigenvalues, check.similarity)
-    stiffnesses = [f"λ{subscript(n)} ({problem.units.stiffness})" for n in (m, m + 1)]
+    stiffnesses = [f"λ{subscript(n)}" for n in (m, m + 1)]
     names = [*([] if mu is None else [ratio_name(problem)]), "S", *stiffnesses, "δ"]
-    return table(list(columns), zip(names, *columns.values(), strict=True))
+    return table(
+        list(columns), zip(names, *columns.values(), strict=True), f"λ in {problem.units.stiffness}"
+    )
 
 
 def findings(part: Part) -> str:
@@ -66,12 +67,12 @@ def findings(part: Part) -> str:
     if part.task.material.strength:
         limits = [*part.strokes, part.combined_stroke]
         lines = [html.escape(str(limit)) for limit in limits if limit]
-    return paragraphs([*lines, *(marked("warn", warning) for warning in _warnings(part))])
+    return paragraphs([*(marked("warn", warning) for warning in _warnings(part)), *lines])
 
 
 def check_results(part: Part, check: ShapeCheck) -> str:
     """Its column is in the `stiffness_table`."""
-    words = f"The real shape was analysed in plane stress, with {check.triangles:,} triangles."
+    words = f"It was analysed in plane stress, with {check.triangles:,} triangles."
     lines = [marked("warn", warning) for warning in check.warnings]
     lines = lines or [marked("good", "The real shape agrees with the beam model.")]
     picture = ladder(part.task, check.eigenvalues, part.fused.eigenvalues, "beam model", 140)

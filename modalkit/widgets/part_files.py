@@ -39,9 +39,8 @@ class PartFiles(Panel):
             "The width of the cut. The line in the DXF and the SVG moves out by half of it",
             "none",
         )
-        self._kerf.layout.flex = "1 1 110px"
-        line = row(*self._buttons.values(), self._kerf, self._transfer, kind="mk-tight")
-        self.lay_out(line)
+        line = row(*self._buttons.values(), self._kerf, self._transfer, kind="mk-form")
+        self.lay_out(styled(line, "mk-tight"))
         self._status.remove_class("mk-status")
         self._follow()
 

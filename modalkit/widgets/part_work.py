@@ -6,7 +6,6 @@ import numpy as np
 
 from ..analysis.design import Design
 from ..analysis.large_motion import Follower
-from ..analysis.mechanism import Mechanism
 from ..analysis.motion import LargeMotion
 from ..export import part_scenes
 from ..export.scenes import Scene
@@ -51,10 +50,10 @@ def summing_up(part: FlexurePart) -> Work[tuple[str, str]]:
 def following(part: Part, strokes: Mapping[int, float]) -> Work[tuple[Scene, list[LargeMotion]]]:
     """Each of these modes, both ways to its stroke. It returns the picture, and the paths."""
     yield Report("Following the motion.", 0)
-    mechanism, motions = Mechanism(part.fused, part.base.shape), list[LargeMotion]()
+    motions: list[LargeMotion] = []
     for mode, stroke in strokes.items():
         for sign in (-1, 1):
-            follower = Follower(mechanism, mode, sign * abs(stroke), steps=_STEPS)
+            follower = Follower(part.mechanism, mode, sign * abs(stroke), steps=_STEPS)
             while not follower.done:
                 follower.step()
                 share = (len(motions) + follower.progress) / (2 * len(strokes))

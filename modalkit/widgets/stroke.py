@@ -89,18 +89,19 @@ class StrokePanel(Panel):
         self._form = form = StrokeForm(self._typed, seed, effort)
         self._run = button("Design part", "Search for a part", self.run, primary=True)
         self._stop = button("Stop", "Keep the best part so far", self.stop)
-        self._ease = button("Ask for that", "Take the demands that can be met", self._take_cure)
+        self._ease = button("Take that part", "Ease the demands as proposed", self._take_cure)
         self._canvas = Canvas({"views": self._on_views}, **part_scenes.task_state(self._task))
         self._gallery, self._files = Gallery(self._choose), PartFiles(state)
-        self._progress = styled(w.HTML(), "mk-doing")
+        self._progress = w.HTML()
         self._results = styled(w.HTML(), "mk-results")
-        self._details = styled(w.HTML(), "mk-results")
-        findings = column(self._gallery, self._details, kind="mk-scroll")
-        side = [self._progress, self._results, self._ease, self._files.widget, findings]
+        self._details = styled(w.HTML(), "mk-results", "mk-details")
+        side = [self._progress, self._results, self._ease, self._gallery, self._files.widget]
+        actions = row(form.effort, form.seed, self._run, self._stop, kind="mk-tight")
         self.lay_out(
-            row(form.strokes, row(self._run, self._stop, kind="mk-tight")),
+            row(form.strokes, styled(actions, "mk-end")),
             form.others,
             row(styled(self._canvas, "mk-left"), column(*side, kind="mk-side"), kind="mk-top"),
+            self._details,
         )
         self._box.add_class("mk-designer")
         self._follow()
@@ -187,9 +188,8 @@ class StrokePanel(Panel):
 
     @guarded
     def _take_cure(self) -> None:
-        if self._refusal and self._refusal.relaxed:
-            self._state.set_draft(problem_tables(self._refusal.relaxed))
-            self.run()
+        if self._refusal and self._refusal.relaxed_part:
+            self._state.open(self._refusal.relaxed_part)
 
     @guarded
     def _on_views(self, views: int) -> None:
@@ -328,7 +328,7 @@ class StrokePanel(Panel):
         is_paused = search and not search.done and not self._is_searching and not self._state.draft
         self._run.description = "Search on" if is_paused else "Design part"
         self._run.disabled, self._stop.disabled = self._is_searching, not working
-        set_shown(self._ease, refusal and refusal.relaxed and not working)
+        set_shown(self._ease, refusal and refusal.relaxed_part and not working)
         set_shown(self._files.widget, self._part)
 
     def _fail(self, error: Exception) -> None:

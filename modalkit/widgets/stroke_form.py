@@ -32,9 +32,9 @@ class StrokeForm:
             w.Dropdown, "Search", "The usual search takes about a minute of one core", "option",
             options=list(efforts.items()), value=effort,
         )  # fmt: skip
-        self.strokes = row(kind="mk-strokes")
+        self.strokes = row(kind="mk-form")
         fields = [self._field((key, None)) for key in _OF_THE_PART]
-        self.others = row(*fields, self.effort, self.seed, kind="mk-form")
+        self.others = row(*fields, kind="mk-form")
 
     def show(self, tables: Tables, units: list[str]) -> None:
         """`units` has that of each mode's stroke."""

@@ -215,10 +215,11 @@ class StudyPanel(Panel):
             self._shown = ranking[:2]
         ax.clear()
         if study and ranking:
-            selectivity_by_mu(study, ax)
+            selectivity_by_mu(study, ax, ratio=True)
         else:
             unit = self._problem.units.stiffness
-            ax.set(xlabel=plain(f"μ ({unit})"), ylabel="selectivity S", xticks=[], yticks=[])
+            ax.set(xlabel=plain(f"μ ({unit})"), xticks=[], yticks=[])
+            ax.set_ylabel(ratio_name(self._problem))
             chart_style(ax)
         ax.margins(0.12)
         for name, run in zip("AB", self._shown, strict=False):
@@ -271,7 +272,8 @@ class _Side:
 
     def show(self, run: Run | None, runs: list[Run]) -> None:
         options = [
-            (f"S {figure_text(r.selectivity)}, μ {np.max(r.mu):g}, seed {r.seed}", r) for r in runs
+            (f"{figure_text(r.stiffness_ratio)} at μ {np.max(r.mu):g}, seed {r.seed}", r)
+            for r in runs
         ]
         echo(self.list, options=options, value=run)
         if run is self._run:
@@ -293,4 +295,4 @@ class _Side:
 
 
 def _point(run: Run) -> tuple[float, float]:
-    return float(np.max(run.mu)), run.selectivity
+    return float(np.max(run.mu)), run.stiffness_ratio

@@ -41,8 +41,7 @@ class Toolbar:
         self.upload = Transfer(on_upload, label="From a file…", hint=hint)
         meaning = "Scale the next file to this extent in x, such as an airfoil's chord"
         self.extent = text_field("Scale to", meaning, "as it is")
-        self.extent.layout.flex = "0 1 130px"
-        self.options = row(self.way, self.upload, self.extent, kind="mk-tight")
+        self.options = row(self.way, self.upload, self.extent, kind="mk-form")
 
     @property
     def shape(self) -> str:

@@ -91,7 +91,7 @@ class Workbench(Panel):
         self._latest: Thing = thing
         self._before: Thing | None = None  # what was in work before the last opening
 
-        self._pages = {name: w.VBox() for name in _TABS}
+        self._pages = {name: styled(w.VBox(), f"mk-page-{name.lower()}") for name in _TABS}
         tabs = w.ToggleButtons(options=list(_TABS), tooltips=list(_TABS.values()), value=self._tab)
         self._tabs = styled(tabs, "mk-tabs")
         self._onward = button("Next: a part", "Finish this design", self._make_part, primary=True)

@@ -3,8 +3,10 @@
 export default {
   render({ model, el }) {
     const gallery = element("div", el, { className: "mk-gallery" });
+    const legend = element("div", el, { className: "mk-note mk-small" });
     function show() {
       const cards = model.get("cards");
+      legend.textContent = cards.length ? model.get("legend") : "";
       while (gallery.children.length > cards.length) gallery.lastChild.remove();
       cards.forEach(({ box, lines, caption, hint, kind, chosen }, number) => {
         const card = gallery.children[number] ?? newCard(number);

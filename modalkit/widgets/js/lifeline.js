@@ -2,6 +2,7 @@
 
 const PATIENCE = 4; // s without a connection, before it counts as lost
 const ENDED = ["restarting", "autorestarting", "terminating", "dead"];
+const FILES = { design_file: "Design file", part_file: "Part file", problem_file: "Problem file" };
 const ADVICE = {
   ended: [
     "This panel is dead: its kernel was restarted or has ended. ",
@@ -21,12 +22,17 @@ export default {
     const noteStatus = () => (ended ||= ENDED.includes(kernel?.status));
     kernel?.statusChanged.connect(noteStatus);
 
+    const copies = () =>
+      Object.entries(FILES)
+        .map(([key, label]) => ({ label, ...model.get(key) }))
+        .filter((file) => file.data);
+
     function show(fate) {
       el.closest(".mk-outer")?.classList.toggle("mk-dead", Boolean(fate));
       el.replaceChildren();
       if (!fate) return;
       const notice = element("div", el, { className: "mk-notice", role: "alert" });
-      const [text, files] = [element("p", notice), model.get("files")];
+      const [text, files] = [element("p", notice), copies()];
       element("b", text, { textContent: ADVICE[fate][0] });
       text.append(ADVICE[fate][1]);
       if (files.length) text.append(" Download your work first: Upload… in the workbench opens it again.");
@@ -37,6 +43,7 @@ export default {
 
     const timer = setInterval(() => {
       noteStatus();
+      if (copies().length) el.dataset.copies = copies().length;
       ended ||= el.classList.contains("jupyter-widgets-disconnected") || Boolean(kernel?.isDisposed);
       silence = kernel && kernel.connectionStatus !== "connected" ? silence + 1 : 0;
       const fate = ended ? "ended" : silence >= PATIENCE ? "lost" : null;

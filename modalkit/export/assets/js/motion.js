@@ -125,7 +125,8 @@ function motionTool(view, model) {
       const ends = rest.map((_, i) => between((step) => path.ends[step * rest.length + i]));
       const heat = (piece) => between((step) => path.heat[step * widths.length + piece]);
       view.fill(view.path(skin.rings.map(({ points }) => points)), "ink", 0.08);
-      view.fill(view.path(skin.rings.map((ring) => carried(ring, ends))), "muted", 0.75);
+      view.fill(view.path(skin.rings.map((ring) => carried(ring, ends))), HEAT[0]);
+      view.fill(view.path(scene.base.map((ring) => typed(Float32Array, ring))), "muted");
       drawPieces(view, ends, widths, (piece) => heatColour(Math.round(heat(piece))));
       const active = carried(skin.active, ends);
       for (let i = 0; i < active.length; i += 2) view.drawMark("active", [active[i], active[i + 1]]);

@@ -33,6 +33,7 @@ function partTool(view, model) {
         view.context.fillStyle = view.colour("active");
         for (const node of view.geometry.active) view.drawRing(view.node(node), 3, "ink", 0.8, true);
       } else {
+        if (scene.base) view.drawSolid(singles(scene.base));
         const ink = () => view.colour(scene.sized ? "ink" : "muted");
         if (scene.pieces) drawPieces(view, singles(scene.pieces), singles(scene.widths), ink);
         view.drawStructure();

@@ -61,7 +61,7 @@ class PlaneView extends View {
 
   drawStructure(options = {}) {
     this.drawBeams(options);
-    for (const mark of this.marks(options.field, options.amplitude)) this.drawMark(...mark);
+    for (const [kind, point] of this.marks(options.field, options.amplitude)) this.drawMark(kind, point);
   }
 
   pixelsOfNodes(field, amplitude) {
@@ -92,7 +92,7 @@ class PlaneView extends View {
     context.lineCap = count <= FEW_BEAMS && !faint ? "round" : "butt";
     const order = (a, b) => a.alpha - b.alpha || a.width - b.width;
     for (const { colour, width, alpha, members } of [...groups.values()].sort(order)) {
-      context.strokeStyle = colour[0] === "#" ? colour : this.colour(colour);
+      context.strokeStyle = this.colour(colour);
       context.globalAlpha = (faint ? 0.16 : 1) * alpha;
       context.lineWidth = faint || width < LOADED.width ? Math.min(width, 1) : width; // hairlines are fast
       for (let first = 0; first < members.length; first += 8) {

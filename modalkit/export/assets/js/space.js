@@ -43,7 +43,7 @@ class SpaceView extends View {
   }
 
   fit() {
-    this.lookFrom(STANDARD_VIEWS.at(-1));
+    this.lookFrom(this.geometry.view ?? STANDARD_VIEWS.at(-1));
     super.fit();
   }
 
@@ -116,6 +116,26 @@ class SpaceView extends View {
     this.drawAxes();
   }
 
+  /** A see-through body from its triangles, nine numbers each. Faces that look up are lighter. */
+  drawSolid(corners) {
+    const faces = new Map();
+    for (let first = 0; first < corners.length; first += 9) {
+      const [a, b, c] = [0, 3, 6].map((at) => Array.from(corners.subarray(first + at, first + at + 3)));
+      const [p, q, r] = [a, b, c].map((point) => this.toPixel(point));
+      if ((q[0] - p[0]) * (r[1] - p[1]) >= (q[1] - p[1]) * (r[0] - p[0])) continue; // it faces away
+      const normal = cross(minus(b, a), minus(c, a));
+      const alpha = (0.45 - (0.1 * normal[0] + 0.2 * normal[2]) / Math.hypot(...normal)).toFixed(1);
+      if (!faces.has(alpha)) faces.set(alpha, new Path2D());
+      faces.get(alpha).moveTo(...p);
+      for (const pixel of [q, r]) faces.get(alpha).lineTo(...pixel);
+    }
+    for (const [alpha, path] of faces) {
+      Object.assign(this.context, { fillStyle: this.colour("muted"), globalAlpha: Number(alpha) });
+      this.context.fill(path);
+    }
+    this.context.globalAlpha = 1;
+  }
+
   drawAxes() {
     const { context } = this;
     const [right, up] = this.screenAxes;
@@ -140,16 +160,22 @@ class SpaceView extends View {
     const seen = Array.from({ length: this.nodeCount }, (_, node) =>
       this.project(...this.node(node, field, amplitude)),
     );
-    const items = marks.map((mark) => ({ mark, near: this.project(...mark[1])[2] + 0.08 }));
+    const items = marks.map((mark) => ({
+      mark,
+      near: mark[0] === "active" ? Infinity : this.project(...mark[1])[2] + 0.08, // handles stay in sight
+    }));
+    const carrying = new Set(); // the nodes of bold beams
     let strong = 0;
     shades.forEach((shade, beam) => {
       const bold = shade & 1 || shade > 127;
       if (shade < VISIBLE || (faint && !bold)) return;
       const [a, b] = [seen[beams[2 * beam]], seen[beams[2 * beam + 1]]];
       items.push({ beam, a, b, bold, near: (a[2] + b[2]) / 2 });
-      if (bold) strong += 1;
+      if (!bold) return;
+      strong += 1;
+      carrying.add(beams[2 * beam]).add(beams[2 * beam + 1]);
     });
-    items.sort((first, second) => first.near - second.near);
+    items.sort((first, second) => first.near - second.near || 0);
 
     const crowded = strong > CROWD && this.zoom < 2;
     const fullWidth = this.fullWidths(Math.min(0.06 * this.geometry.cell * this.scale, 5 * this.zoom));
@@ -157,8 +183,10 @@ class SpaceView extends View {
     for (const { mark, beam, a, b, bold, near } of items) {
       const haze = HAZE * clamp(0.45 - near / (1.6 * reach), 0, 1);
       if (mark) {
-        context.globalAlpha = mark[0] === "active" ? 1 : 1 - haze;
-        this.drawMark(...mark);
+        const [kind, point, node] = mark;
+        const isIdle = kind !== "active" && !carrying.has(node);
+        context.globalAlpha = kind === "active" ? 1 : (isIdle ? 0.35 : 1) * (1 - haze);
+        this.drawMark(kind, point, kind === "active" ? 1 : isIdle ? 0.45 : 0.7);
         continue;
       }
       const [width, alpha] = this.look(shades[beam], fullWidth(beam) * this.nearness(near));

@@ -211,7 +211,9 @@ class View {
     this.frames += 1;
   }
 
+  /** One of the theme's, or "#rrggbb" as it is. */
   colour(name) {
+    if (name[0] === "#") return name;
     return (this.colours[name] ??= this.style.getPropertyValue(`--mk-${name}`));
   }
 
@@ -236,8 +238,8 @@ class View {
   }
 
   /** Squares are clamps, triangles are pins and rollers, and dots are active nodes. */
-  drawMark(kind, point) {
-    const { context, radius: r } = this;
+  drawMark(kind, point, size = 1) {
+    const [{ context }, r] = [this, size * this.radius];
     context.fillStyle = this.colour(kind === "active" ? "active" : "muted");
     if (kind === "active") return this.drawRing(point, r, "ink", 0.8, true);
     const [x, y] = this.toPixel(point);
@@ -249,10 +251,10 @@ class View {
     context.fill();
   }
 
-  /** The kind and the place of each mark. */
+  /** The kind, the place and the node of each mark. */
   marks(field, amplitude) {
     return ["clamped", "pinned", "active"].flatMap((kind) =>
-      this.geometry[kind].map((node) => [kind, this.node(node, field, amplitude)]),
+      this.geometry[kind].map((node) => [kind, this.node(node, field, amplitude), node]),
     );
   }
 
