@@ -1,6 +1,6 @@
 """design_part against the textbook's flexures, for the median of three seeds.
 
-    python benchmarks/textbook.py                      # all tasks: 48 runs of about a minute
+    python benchmarks/textbook.py                      # 32 runs: other tasks take the first seed
     python benchmarks/textbook.py guide pivot --seeds 0
     python benchmarks/textbook.py --report             # the table and gallery of what has been run
 
@@ -10,10 +10,11 @@ that are there already are not repeated. Memory is measured as Linux reports it.
 
 import argparse
 import json
+import math
 import resource
 import statistics
 import time
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
 from pathlib import Path
 
 from common import HERE, header
@@ -38,8 +39,12 @@ def task(name):
     return mk.load_problem(OTHERS[name]) if name in OTHERS else mk.examples.textbook(name)
 
 
+def figures_file(folder, name, seed):
+    return folder / f"{name}.{seed}.json"
+
+
 def run(name, seed, effort, folder):
-    """Design one part and check it. The cost is that of the design alone."""
+    """Design one part on one core."""
     began, first = time.process_time(), None
     designer = mk.PartDesigner(task(name), seed, effort=effort, workers=1)
     while not designer.done:
@@ -58,8 +63,7 @@ def run(name, seed, effort, folder):
             "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
         }
         part.save(folder / f"{name}.{seed}.part.json")
-        figures |= checks(part)
-    (folder / f"{name}.{seed}.json").write_text(json.dumps(figures))
+    figures_file(folder, name, seed).write_text(json.dumps(figures))
     return f"{name}, seed {seed}: {figures}"
 
 
@@ -86,12 +90,21 @@ def checks(part):
     }
 
 
+def checked(file):
+    """The figures of a run. Its checks are made once, and kept with them."""
+    figures, part = json.loads(file.read_text()), file.with_suffix(".part.json")
+    if figures["support"] and "holes" not in figures:
+        figures |= checks(mk.load_part(part))
+        file.write_text(json.dumps(figures))
+    return figures | {"file": part}
+
+
 def gathered(folder):
     """For each task that has been run, its runs from the worst to the best."""
     found = {}
     for name in TASKS:
         files = [file for file in folder.glob(f"{name}.*.json") if file.suffixes[-2] != ".part"]
-        runs = [json.loads(f.read_text()) | {"file": f.with_suffix(".part.json")} for f in files]
+        runs = [checked(file) for file in files]
         if runs:
             found[name] = sorted(runs, key=lambda run: run["support"])
     return found
@@ -140,20 +153,32 @@ def main():
     parser.add_argument("--effort", type=float, default=1.0)
     parser.add_argument("--workers", type=int, default=1, help="runs side by side")
     parser.add_argument("--folder", type=Path, default=HERE.parent / "build" / "textbook")
+    parser.add_argument("--within", type=float, default=math.inf, help="seconds to start runs in")
     parser.add_argument("--report", action="store_true", help="run nothing")
     options = parser.parse_args()
     header()
     folder = options.folder
     folder.mkdir(parents=True, exist_ok=True)
     wanted = [(name, seed) for seed in options.seeds for name in options.tasks or TASKS]
-    missing = [
-        (name, seed) for name, seed in wanted if not (folder / f"{name}.{seed}.json").exists()
-    ]
+    wanted = [(name, seed) for name, seed in wanted if name in TEXTBOOK or seed == options.seeds[0]]
+    missing = [job for job in wanted if not figures_file(folder, *job).exists()]
     if not options.report:
+        deadline = time.time() + options.within
         with ProcessPoolExecutor(options.workers, max_tasks_per_child=1) as pool:
-            for future in [pool.submit(run, *job, options.effort, folder) for job in missing]:
-                print(future.exception() or future.result(), flush=True)
+            running = set()
+            for job in missing:
+                if len(running) == options.workers:
+                    running = wait(running, return_when=FIRST_COMPLETED).not_done
+                if time.time() < deadline:
+                    running.add(future := pool.submit(run, *job, options.effort, folder))
+                    future.add_done_callback(
+                        lambda f: print(f.exception() or f.result(), flush=True)
+                    )
+    if options.report or math.isinf(options.within):
+        report(folder)
 
+
+def report(folder):
     from textbook_gallery import save_gallery
 
     results = gathered(folder)

@@ -8,6 +8,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Generator
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from random import Random
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
@@ -24,11 +25,12 @@ from .waves import BREEDING, SIZING, START, STEP, Heat, Wave
 _T = TypeVar("_T")
 Rounds: TypeAlias = Generator["Round", list[Any], _T]
 
-_STARTS_A_JOB = 24
+_LOT = 10  # starts
 _SHARES = {0: 0.8, 1: 1.0, 2: 0.4, None: 0.9}  # of the starts, by the `intermediates` of a niche
-_FIRST_STEPS, _LAST_STEPS = 21, 60  # of a refinement
+_FIRST_STEPS, _LAST_STEPS = 18, 42  # of a refinement
 _WORN = 0.12  # the merit that a parent loses for each doubling of its children that gained nothing
 _INVALID, _STUCK = 0.1, 1.0  # what these cost in merit, besides the amount that is missed
+_URGENT = 2.5
 _GAIN = 0.03  # in merit: less is nothing
 
 
@@ -55,9 +57,10 @@ class Entry:
     steps: int = 0
     stuck: bool = False
 
-    @property
-    def merit(self) -> float:
-        flaw = 0 if self.shape.valid else _INVALID + _STUCK * self.stuck
+    def merit(self, urgency: float) -> float:
+        if self.shape.valid:
+            return shape_merit(self.shape)
+        flaw = _INVALID + _STUCK * self.stuck + 3 * (urgency - 1) * shortfall(self.shape)
         return shape_merit(self.shape) - flaw
 
 
@@ -74,6 +77,12 @@ class Campaign:
     def shapes(self) -> list[Shape]:
         """All that have been sized."""
         return [entry.shape for entry in self._entries]
+
+    @property
+    def _urgency(self) -> float:
+        """The factor on what a missed demand costs. A valid part matters more than a stiff one."""
+        is_failing = self._entries and not any(entry.shape.valid for entry in self._entries)
+        return _URGENT if is_failing else 1
 
     def for_problem(self, problem: Problem) -> "Campaign":
         """One for other demands in the same room, which goes on from these layouts."""
@@ -99,7 +108,7 @@ class Campaign:
         """Starts in each niche, and more in those that did well before."""
         niches = [Niche(group, kind) for group in self._arena.groups for kind in _SHARES]
         alike = Counter(len(group) for group in self._arena.groups)
-        promises = {entry.niche: entry.merit for entry in self._ranked()[::-1]}
+        promises = {entry.niche: entry.merit(self._urgency) for entry in self._ranked()[::-1]}
         promises = promises or {niche: symmetry_bonus(len(niche.group)) for niche in niches}
         best, weights = max(promises.values()), []
         for niche in niches:
@@ -107,11 +116,15 @@ class Campaign:
             share = _SHARES[niche.intermediates] / alike[len(niche.group)]
             weights.append(share * (0.2 + math.exp(-behind)))
 
+        # Starts go in lots, which are laid out evenly along the weights.
+        heft = max(1, len(self._arena.active) / 6) + 0.5 * bool(self._arena.hubs)
+        lots, offset = math.ceil(starts / heft / _LOT), self._random.random()
+        bounds = [lots * total / sum(weights) + offset for total in accumulate(weights, initial=0)]
         jobs = []
-        for niche, weight in zip(niches, weights, strict=True):
-            attempts = math.ceil(starts * weight / sum(weights))
-            for done in range(0, attempts, _STARTS_A_JOB):
-                arguments = (niche, min(attempts - done, _STARTS_A_JOB), self._seed())
+        for niche, (low, high) in zip(niches, pairwise(bounds), strict=True):
+            attempts = _LOT * (math.floor(high) - math.floor(low))
+            for done in range(0, attempts, 2 * _LOT):
+                arguments = (niche, min(attempts - done, 2 * _LOT), self._seed())
                 jobs.append(Job(draw_starts, self.problem, arguments))
         results = yield Round("Drawing layouts", jobs, START * starts)
         for job, trials in zip(jobs, results, strict=True):
@@ -119,8 +132,8 @@ class Campaign:
 
     def _edit(self, heat: Heat) -> Rounds[None]:
         """Layouts of one symmetry and of a like size are edited together, large ones less often."""
-        annealing, by_group = heat.annealing, defaultdict(list)
-        chosen = varied(list(self.trials), self._sized)[: heat.layouts]
+        annealing, by_group = heat.annealing.stricter(self._urgency), defaultdict(list)
+        chosen = varied(list(self.trials), self._sized, self._urgency)[: heat.layouts]
         for trial in sorted(chosen, key=lambda trial: len(trial.joints)):
             by_group[trial.sketch.group].append(trial)
         jobs, niches = [], []
@@ -137,7 +150,7 @@ class Campaign:
 
     def _size(self, count: int) -> Rounds[None]:
         """Sizing often reverses the verdict of a trial, so it gets layouts of many kinds."""
-        ranked = varied(list(self.trials), self._sized)
+        ranked = varied(list(self.trials), self._sized, self._urgency)
         trials = ranked[: self._affordable(ranked, count)]
         jobs = [Job(size_layout, self.problem, (trial,)) for trial in trials]
         results = yield Round("Sizing the best layouts", jobs, SIZING * count)
@@ -147,12 +160,12 @@ class Campaign:
 
     def _breed(self, count: int) -> Rounds[None]:
         """The best shapes each get a child with other members."""
-        entries = self._ranked(unlike=True)
-        merits = [e.merit - _WORN * math.log2(1 + e.children) for e in entries]
+        entries, urgency = self._ranked(unlike=True), self._urgency
+        merits = [e.merit(urgency) - _WORN * math.log2(1 + e.children) for e in entries]
         order = spread([entry.trial for entry in entries], merits, crowding=0.15)
         parents = [entries[number] for number in [order[0], *order]] if order else []
         parents = parents[: self._affordable([parent.trial for parent in parents], count)]
-        jobs = [Job(breed_layout, self.problem, (p.trial, self._seed())) for p in parents]
+        jobs = [Job(breed_layout, self.problem, (p.trial, urgency, self._seed())) for p in parents]
         results = yield Round("Varying the best parts", jobs, BREEDING * count)
         for parent, sizing in zip(parents, results, strict=True):
             parent.children += 1
@@ -160,14 +173,17 @@ class Campaign:
             if child is None:
                 continue
             child.stuck = parent.stuck and shortfall(child.shape) > 0.7 * shortfall(parent.shape)
-            if child.merit < parent.merit + _GAIN:
+            if child.merit(urgency) < parent.merit(urgency) + _GAIN:
                 child.children = parent.children
 
     def _refine(self, count: int, steps: int) -> Rounds[None]:
         """The best shapes that have not had so many steps."""
         entries = [entry for entry in self._ranked(unlike=True) if entry.steps < steps]
         entries = entries[: self._affordable([entry.trial for entry in entries], count)]
-        jobs = [Job(refine_shape, self.problem, (entry.shape, steps)) for entry in entries]
+        jobs = [
+            Job(refine_shape, self.problem, (entry.shape, steps, steps == _LAST_STEPS))
+            for entry in entries
+        ]
         if jobs:
             results = yield Round("Shaping the best parts", jobs, STEP * steps * count)
             for entry, (shape, trial) in zip(entries, results, strict=True):
@@ -182,7 +198,8 @@ class Campaign:
 
     def _ranked(self, unlike: bool = False) -> list[Entry]:
         entries = {entry.shape: entry for entry in self._entries}
-        shapes = sorted(entries, key=lambda shape: entries[shape].merit, reverse=True)
+        urgency = self._urgency
+        shapes = sorted(entries, key=lambda shape: entries[shape].merit(urgency), reverse=True)
         return [entries[shape] for shape in (distinct(shapes) if unlike else shapes)]
 
     def _own(self, shape: Shape) -> Shape:
@@ -199,9 +216,10 @@ class Campaign:
         return len(trials)
 
     def _heft(self, trial: Trial) -> float:
-        """Its cost against that of a layout with ten members and one stroke to try."""
+        """Its cost against that of a layout with four leaves, six bodies and one stroke to try."""
         states = 1 + len(self._arena.stroke_cases(trial.sketch.group))
-        return 0.6 + 0.4 * len(trial.sketch.members) * states / 20
+        pieces = sum(3 if any(necks) else 1 for necks in trial.sketch.members.values())
+        return float(0.6 + 0.4 * (pieces * states / 36) ** 1.25)
 
     def _seed(self) -> int:
         return self._random.getrandbits(48)

@@ -16,8 +16,8 @@ from .search.arena import arena_of
 from .search.trials import Trial
 from .shape import Shape
 
-_NEAR_TIE = 0.05  # in log(support stiffness)
-_MOST_TIES = 5
+_NEAR_TIE, _DOUBT = 0.05, 0.5  # in log(support stiffness)
+_FINALISTS = 6
 
 
 class Candidate:
@@ -115,19 +115,25 @@ class Standings:
         in_order = sorted(self._in_order(shapes), key=lambda shape: not self.of(shape).valid)
         return [self.of(shape) for shape in distinct(in_order)[:count]]
 
-    def break_ties(self, shapes: list[Shape]) -> None:
-        """Among valid parts that nearly tie, a gain out of the plane makes up for a loss in it."""
-        ties: list[Shape] = []
-        for shape in self._in_order(shapes):
-            if ties and shape_merit(shape) < shape_merit(ties[0]) - _NEAR_TIE:
+    def choose(self, shapes: list[Shape]) -> None:
+        """Among the best, prefer a part whose outline bears out its figures in plane stress.
+
+        Where these nearly tie, a gain in stiffness out of the plane makes up for a loss in it.
+        """
+        merits: dict[Shape, float] = {}
+        for shape in distinct(self._in_order(shapes), apart=0.005):
+            if len(merits) == _FINALISTS:
                 break
-            if len(ties) < _MOST_TIES and shape in distinct([*ties, shape]) and self._holds(shape):
-                ties.append(shape)
+            if shape_merit(shape) < max(merits.values(), default=-math.inf) - _NEAR_TIE:
+                break
+            if self._holds(shape):
+                merits[shape] = shape_merit(shape) - _DOUBT * bool(self.of(shape).part().doubts)
 
         def with_space(shape: Shape) -> float:
-            return shape_merit(shape) + math.log(self.of(shape).part().in_space.secondary_stiffness)
+            return merits[shape] + math.log(self.of(shape).part().in_space.secondary_stiffness)
 
-        self._favourite = max(ties, key=with_space) if len(ties) > 1 else None
+        ties = [shape for shape in merits if merits[shape] > max(merits.values()) - _NEAR_TIE]
+        self._favourite = max(ties, key=with_space, default=None)
 
     def _in_order(self, shapes: list[Shape]) -> list[Shape]:
         def rank(shape: Shape) -> tuple[bool, bool, float]:

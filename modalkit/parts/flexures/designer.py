@@ -22,7 +22,7 @@ from .search.trials import Trial
 from .shape import Shape
 from .site import site_of
 from .task import mu_note, prepared, rounded
-from .waves import QUICK, RESCUE, Wave, waves_for
+from .waves import CLOSING, QUICK, RESCUE, Wave, waves_for
 
 _SHOWN, _SIZED_SHOWN = 12, 8
 _MOST_WORKERS = 8  # a round has too few jobs for more, and each worker takes 100 MB
@@ -224,9 +224,11 @@ class PartDesigner:
                 yield from self._raise_mu()
             if self.best is None and number == 0:
                 yield from self._extra(self._campaign, RESCUE)
+        if self.best is None:  # one last attempt is cheaper than a wrong refusal
+            yield from self._extra(self._campaign, CLOSING.scaled(min(self._effort, 1)))
         if self.best is None:
             yield from self._seek_cure()
-        self._standings.break_ties(self._shapes())
+        self._standings.choose(self._shapes())
 
     def _extra(self, campaign: Campaign, wave: Wave) -> Rounds[None]:
         self._planned += wave.cost

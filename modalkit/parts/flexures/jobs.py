@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterator
+from itertools import islice
 from random import Random
 from typing import NamedTuple
 
@@ -39,16 +40,21 @@ def size_layout(problem: Problem, trial: Trial) -> Iterator[Sizing | None]:
     yield shape and _with_trial(problem, shape)
 
 
-def breed_layout(problem: Problem, parent: Trial, seed: int) -> Iterator[Sizing | None]:
+def breed_layout(
+    problem: Problem, parent: Trial, urgency: float, seed: int
+) -> Iterator[Sizing | None]:
     arena, random = arena_of(problem), Random(seed)
-    *_, (child,) = improved(arena, [mutant(arena, parent, random)], _SETTLING, random)
+    *_, (child,) = improved(
+        arena, [mutant(arena, parent, random)], _SETTLING.stricter(urgency), random
+    )
     yield None
     yield from size_layout(problem, child)
 
 
-def refine_shape(problem: Problem, shape: Shape, steps: int) -> Iterator[Sizing]:
+def refine_shape(problem: Problem, shape: Shape, steps: int, finish: bool) -> Iterator[Sizing]:
+    """Only to `finish` it is every member put to the test, which can take longer than the steps."""
     best = shape
-    for best in refine(shape, steps):
+    for best in islice(refine(shape, steps), None if finish else steps + 1):
         yield Sizing(best, None)
     yield _with_trial(problem, best)
 

@@ -40,26 +40,30 @@ def shortfall(shape: Shape) -> float:
     return sum(missed.values()) + 2 * missed.get("similarity", 0)
 
 
-def distinct(shapes: list[Shape]) -> list[Shape]:
-    """The first of each set that have as many leaves, bodies and images, and one stiffness."""
+def distinct(shapes: list[Shape], apart: float = 0.05) -> list[Shape]:
+    """The first of each set that have as many leaves, bodies and images, and whose
+    stiffnesses are not this share `apart`."""
     kept, seen = [], defaultdict[Hashable, list[float]](list)
     for shape in shapes:
         layout, stiffness = shape.layout, shape.support_stiffness
         alike = seen[len(layout.bodies), int(layout.bodies.sum()), len(layout.symmetries)]
-        if all(abs(stiffness / other - 1) > 0.05 for other in alike):
+        if all(abs(stiffness / other - 1) > apart for other in alike):
             kept.append(shape)
             alike.append(stiffness)
     return kept
 
 
-def varied(trials: list[Trial], earlier: Sequence[Trial] = ()) -> list[Trial]:
+def varied(trials: list[Trial], earlier: Sequence[Trial] = (), urgency: float = 1) -> list[Trial]:
     """From the best down, by a strict and by a lenient measure in turn.
 
-    Those come later that are like better ones, or like the `earlier` ones.
+    Those come later that are like better ones, or like the `earlier` ones. `urgency` makes both
+    measures stricter.
     """
     orders = []
     for strictness in _STRICTNESS:
-        merits = [t.merit(strictness) + symmetry_bonus(len(t.sketch.group)) for t in trials]
+        merits = [
+            t.merit(urgency * strictness) + symmetry_bonus(len(t.sketch.group)) for t in trials
+        ]
         orders.append(spread(trials, merits, 1.0, earlier))
     in_turn = (number for pair in zip(*orders, strict=True) for number in pair)
     return [trials[number] for number in dict.fromkeys(in_turn)]

@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from ...analysis.meant import MeantMotion, is_angle, stroke_unit, unit_modes
+from ...analysis.meant import MeantMotion, by_node, is_angle, stroke_unit, unit_modes
 from ...model.arrays import Floats
 from ...model.checks import instance
 from ...model.errors import ProblemError
@@ -52,7 +52,8 @@ def chosen_mu(problem: Problem) -> float:
     """The stiffness of a part with a fair number of ordinary necks, each of length a.
 
     A neck that turns by θ stores EI θ² / 2a, and the part stores μ |u|² / 2 at its stroke. A neck
-    is a twentieth of the room long, and turns with a leaf across 0.4 of it, or as far as it may.
+    is a twentieth of the room long, and turns with a leaf across 0.4 of it, or with the
+    active points if these turn more, but no farther than its strength allows.
     """
     structure, strength = problem.structure, problem.material.strength or np.inf
     modulus, width = structure.youngs_modulus, float(structure.widths.min())
@@ -61,9 +62,20 @@ def chosen_mu(problem: Problem) -> float:
     strokes = np.array([mode.stroke for mode in problem.modes], float)
     moves = motions[structure.element.is_translation(problem.active_dofs)].any(axis=0)
     turns = np.where(moves, strokes / (0.4 * structure.size), strokes)
+    turns = np.maximum(turns, _own_turns(problem, motions))
     turns = np.minimum(turns, 2 * neck * strength / (modulus * width))
     energies = _NECKS * modulus * structure.inertia.min() * turns**2 / (2 * neck)
     return rounded(float((2 * energies / (motions**2).sum(axis=0)).max()))
+
+
+def _own_turns(problem: Problem, motions: Floats) -> Floats:
+    """(m,): the most that the line between two active points turns in the `motions` (q, m)."""
+    points = problem.structure.nodes[problem.active_nodes] @ [1, 1j]
+    moves = np.array([by_node(problem, motion)[problem.active_nodes, :2] for motion in motions.T])
+    shifts, chords = moves @ [1, 1j], np.subtract.outer(points, points) + np.eye(len(points))
+    return np.asarray(
+        np.abs(((shifts[..., None] - shifts[:, None]) / chords).imag).max(axis=(1, 2))
+    )
 
 
 def rounded(value: float) -> float:

@@ -52,28 +52,28 @@ class Wave(NamedTuple):
     def cost(self) -> float:
         fresh = START * self.starts + sum(heat.cost for heat in self.heats) + SIZING * self.sized
         refinements = self.shaped * (self.generations + bool(self.starts)) + 3 * self.finished
-        return fresh + BREEDING * self.brood * self.generations + 21 * STEP * refinements
+        return fresh + BREEDING * self.brood * self.generations + 18 * STEP * refinements
 
 
 QUICK = Wave(starts=190, heats=(Heat(40, Annealing(48, 2.5, 0.03, faithful=True)),), sized=10)
 RESCUE = Wave(
     starts=60,
-    heats=(Heat(16, Annealing(60, 4, 0.03, faithful=True)),),
+    heats=(Heat(16, Annealing(60, 2.5, 0.03, faithful=True)),),
     sized=7,
     generations=1,
     brood=4,
     shaped=2,
 )
 THOROUGH = Wave(
-    starts=420,
+    starts=320,
     heats=(
-        Heat(120, Annealing(54, 2.5, 0.05, faithful=True)),
-        Heat(48, Annealing(100, 3, 0.05, faithful=True)),
+        Heat(90, Annealing(50, 2.5, 0.05, faithful=True)),
+        Heat(36, Annealing(80, 3, 0.05, faithful=True)),
     ),
-    sized=32,
-    generations=3,
+    sized=24,
+    generations=2,
 )
-CLOSING = Wave(generations=4, finished=3)
+CLOSING = Wave(generations=3, finished=2)
 
 
 def waves_for(effort: float) -> list[Wave]:

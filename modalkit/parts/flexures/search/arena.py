@@ -42,6 +42,7 @@ class Arena:
     """Points are complex, and `snap` rounds them so that equal points compare as equal.
 
     active    the active points, and `pinned` those with the joints that solids need
+    huddled   those of them that lie nearer to another than a body is wide
     dofs      (q,), the active DoFs, if the active points are the first joints
     modes     (q, m), orthonormal, and `meant`, the modes as written, each at its stroke
     sags      for each mode, (q,): what a turn adds to `meant` by going along arcs
@@ -199,7 +200,8 @@ class Arena:
         self._firm = shapely.union_all([self._base, filled])
         self._inner = room - self._keep_out.buffer(0.5 * self.body_width, join_style="mitre")
         self._inner -= self._firm.buffer(self.body_width, quad_segs=2)
-        self.walls: Points = edges(self._room.boundary) @ [1, 1j]
+        self._inner = self._inner.simplify(self.width / 8)
+        self.walls: Points = edges(self._room.simplify(self.width / 8).boundary) @ [1, 1j]
         rim = shapely.get_coordinates(self._room.simplify(self.width))
         hull = self._room.convex_hull.exterior
         jutting = rim[~shapely.dwithin(hull, shapely.points(rim), self.width)]
@@ -214,6 +216,9 @@ class Arena:
             feet = sorted(map(self.snap, self._held[on_it]), key=lambda z: (z.real, z.imag))
             pinned += feet[:1] + feet[-1:]
         self.pinned = list(dict.fromkeys(pinned))
+        gaps = np.abs(np.subtract.outer(self.pinned, self.pinned))
+        neighbours = (gaps < 1.3 * self.body_width).sum(axis=1) - 1
+        self.huddled = {z for z, count in zip(self.pinned, neighbours, strict=True) if count}
 
     def _shifted(self, shape: Any) -> Any:
         return shapely.transform(shape, lambda xy: xy - [self._middle.real, self._middle.imag])

@@ -39,6 +39,9 @@ class Annealing(NamedTuple):
     heat: float
     faithful: bool = False
 
+    def stricter(self, factor: float) -> "Annealing":
+        return self._replace(strictness=factor * self.strictness)
+
 
 def first_trials(arena: Arena, niche: Niche, attempts: int, random: Random) -> list[Trial]:
     """The starts that can stand."""

@@ -112,7 +112,7 @@ class Descent:
         by_chord = (stretched - bent - by_strain * strain.conj()) / chords.conj()
         by_chord = (weights[..., None] * by_chord).sum(axis=0)
         by_density = (weights[..., None] * (1.5 * stretched + bent)).sum(axis=0)
-        return value, self._to_joints(-by_chord, by_chord), by_density
+        return value, self._to_joints(-by_chord, by_chord), by_density * batch.drawn
 
     def crowding(self) -> tuple[Floats, Points]:
         """The price (b,) of joints and corners that are near beams, and its gradient."""

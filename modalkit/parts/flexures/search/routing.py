@@ -1,5 +1,6 @@
 """Bodies for the ends of leaves: trusses that join each body's joints and cross nothing."""
 
+from collections import defaultdict
 from itertools import pairwise
 from random import Random
 
@@ -33,18 +34,26 @@ class Router:
             return False
         images = [(symmetry(start), symmetry(end)) for symmetry in self._sketch.group[1:]]
         others = [image for image in images if start not in image or end not in image]
-        if start not in self._arena.pinned or end not in self._arena.pinned:
-            others += [(joint, joint) for joint in self._arena.pinned]
-            gap = 0.9 * self._arena.body_width
-        else:  # given points may lie closer than that
-            gap = self._arena.width
-        if clashes(start, end, [*self._sketch.members, *others], gap):
-            return False
-        return self._arena.admits(start, end)
+        arena, others = self._arena, [*self._sketch.members, *others]
+        if start in arena.pinned and end in arena.pinned:  # given points may lie close
+            return not clashes(start, end, others, arena.width) and arena.admits(start, end)
+        gap = 0.9 * arena.body_width
+        others += [(joint, joint) for joint in arena.pinned]
+        for root in {start, end} & arena.huddled:
+            if clashes(start, end, others, arena.width):
+                return False
+            beside = {z for z in arena.huddled if abs(z - root) < 2 * gap}
+            others = [
+                line
+                for line in others
+                if not (beside.intersection(line) and arena.huddled.issuperset(line))
+            ]
+        return not clashes(start, end, others, gap) and arena.admits(start, end)
 
     def join(self, body: int) -> bool:
         """Make one piece of a body's joints, nearest first. False if that fails."""
-        while joints := self._linkage.joints_of(body):
+        for _ in range(2 * len(self._linkage.joints_of(body))):
+            joints = self._linkage.joints_of(body)
             piece = self._piece(joints if body == GROUND else joints[:1], body)
             if not (apart := [joint for joint in joints if joint not in piece]):
                 break
@@ -88,11 +97,16 @@ class Router:
     def _piece(self, roots: list[complex], body: int) -> list[complex]:
         """The joints that are rigidly tied to the roots, or for the ground, to the supports."""
         piece = [z for z in roots if body != GROUND or any(self._arena.place(z).fixed)]
-        others = [joint for joint in self._linkage.joints_of(body) if joint not in piece]
+        others, ties = dict.fromkeys(self._linkage.joints_of(body)), defaultdict(list)
+        anchored = [joint for joint in others if self._arena.place(joint).anchored]
+        for (start, end), necks in self._sketch.members.items():
+            if necks == BODY:
+                ties[start].append(end)
+                ties[end].append(start)
         for joint in piece:  # it grows until nothing is new
-            tied = [other for other in others if self._are_tied(joint, other)]
-            others = [other for other in others if other not in tied]
-            piece += tied
+            if joint in anchored:
+                ties[joint] += [other for other in anchored if self._are_tied(joint, other)]
+            piece += [z for z in dict.fromkeys(ties[joint]) if z in others and z not in piece]
         return piece
 
     def _route(self, joint: complex, piece: list[complex], body: int) -> bool:

@@ -67,6 +67,9 @@ def crowding(arena: Arena, batch: Batch, motions: Points) -> Floats:
     start, end = batch.ends[sketch, member].T
     apart = (joint != start) & (joint != end)
     apart &= np.maximum(joint, np.maximum(start, end)) >= len(arena.pinned)
+    for root in (start, end):  # a member that leaves one given point passes its neighbours
+        beside = np.abs(batch.joints[sketch, joint] - batch.joints[sketch, root]) < 1.5 * width
+        apart &= ~(beside & (np.maximum(joint, root) < len(arena.pinned)))
     sketch, joint, member, start, end = (a[apart] for a in (sketch, joint, member, start, end))
 
     way, share = ways[sketch, joint, member], shares[sketch, joint, member]

@@ -46,8 +46,11 @@ class Start:
             elif not any(self._add_link() for _ in range(_ATTEMPTS)):
                 return None
 
-        while len(spare := linkage.spare_motions()) and self._add_leaf(spare):
-            pass
+        spare = linkage.spare_motions()
+        for _ in range(len(spare) + 2):  # a leaf may hold its motion too weakly to count
+            if not len(spare) or not self._add_leaf(spare):
+                break
+            spare = linkage.spare_motions()
         if len(spare) > 2:
             return None
         while self._random.random() < 0.4:  # more leaves share the load, or pull straight
@@ -125,7 +128,9 @@ class Start:
 
     def _build(self, line: Line, first: int, second: int) -> bool:
         arena, router, length = self._arena, self._router, abs(line[1] - line[0])
-        if length < 2.5 * arena.body_width or not router.is_open(*line):
+        if length < 2.5 * arena.body_width or self._sketch.necks(*line) is not None:
+            return False
+        if not router.is_open(*line):
             return False
         for joint, body in zip(line, (first, second), strict=True):
             if body != GROUND and joint not in arena.pinned and any(arena.place(joint).fixed):
@@ -261,7 +266,8 @@ class Start:
                 self._sketch.split(*member, arena.snap(hit))
                 self._linkage.claim(arena.snap(hit), body)
                 return arena.snap(hit)
-            if abs((joint := min(member, key=lambda z: abs(z - hit))) - hit) < 0.02 * room:
+            joint = min(member, key=lambda z: abs(z - hit))
+            if abs(joint - hit) < room * (0.08 if joint in arena.huddled else 0.02):
                 return joint
         if met is not None or member is not None or random.random() < 0.6:
             room -= width * random.uniform(1.3, 3) + arena.reach

@@ -3,19 +3,35 @@
 from itertools import combinations
 from random import Random
 
+import numpy as np
+
+from ..clearance import linked
 from .arena import Arena
 from .kinematics import Linkage
 from .plane import Group
 from .routing import Router, random_point
 from .sketch import Line, Sketch
 
+_ATTEMPTS = 4
 _FEET = 3  # that are tried for each joint
 _SHORTEST = 2.0  # widths of a body, between new joints
 
 
 def random_web(arena: Arena, group: Group, random: Random) -> Sketch:
-    """As many members as fit between the given joints, a few new ones and the supports."""
-    sketch, free_joints = Sketch(group), random.randint(2, 8 + len(arena.active) // 3)
+    """One that holds every active point, or else an empty one."""
+    free_joints = random.randint(2, 8 + len(arena.active) // 3)
+    for more in range(_ATTEMPTS):
+        web = _filled(arena, Sketch(group), free_joints + more, random)
+        joints, ends = web.numbered(arena)
+        pieces = linked(len(joints), np.array(ends, int).reshape(-1, 2))
+        standing = pieces[[any(arena.place(joint).fixed) for joint in joints]]
+        if np.isin(pieces, standing).all():
+            return web
+    return Sketch(group)
+
+
+def _filled(arena: Arena, sketch: Sketch, free_joints: int, random: Random) -> Sketch:
+    """With as many members as fit between the given joints, so many new ones and the supports."""
     joints = [joint for joint in arena.pinned if joint not in arena.hubs]
     for solid in range(len(arena.hubs)):
         for _ in range(2):

@@ -1,0 +1,245 @@
+"""From a problem with strokes to a part: in one call, step by step, and when it cannot be done."""
+
+import dataclasses
+import os
+import pickle
+from types import SimpleNamespace
+
+import pytest
+import shapely
+from flexure_cases import parallelogram, task
+from numpy.testing import assert_array_equal
+
+import modalkit as mk
+from modalkit.parts.flexures import candidates
+from modalkit.parts.flexures.crew import Crew, Job
+from modalkit.parts.flexures.cures import Easing, find_cure
+from modalkit.parts.flexures.sizing import judge
+from modalkit.parts.flexures.waves import waves_for
+
+LITTLE = 0.01
+
+
+def designed(problem, seed=0, effort=LITTLE, workers=1):
+    return mk.design_part(problem, seed, effort=effort, workers=workers, progress=False)
+
+
+def assert_valid(part):
+    """By the large-motion analysis, which shares no code with the search or the sizing."""
+    problem, model = part.task, part.fused
+    assert model.primary_stiffness[-1] <= problem.mu
+    assert model.similarity >= 0.999
+    for number, mode in enumerate(problem.modes):
+        for stroke in (mode.stroke, -mode.stroke):
+            motion = part.large_motion(number, stroke, steps=4)
+            assert motion.limit is None
+            assert motion.stress.max() <= problem.material.strength
+            assert motion.parasitic.max() <= (mode.tolerance or float("inf"))
+            assert motion.secondary_stiffness.min() >= 0.999 * part.support_stiffness
+
+
+@pytest.fixture(scope="module")
+def guide():
+    return designed(task("guide"))
+
+
+def test_the_guide_is_valid_symmetric_and_beats_the_parallelogram(guide):
+    assert_valid(guide)
+    assert guide.support_stiffness > 1.5 * 274
+    mirrored = shapely.transform(guide.outline, lambda xy: [100, 0] + xy * [-1, 1])
+    assert (guide.outline ^ mirrored).area < 0.005 * guide.outline.area
+    assert len(guide.outline.interiors) <= 3
+    assert guide.notes == ()
+
+
+@pytest.mark.parametrize(
+    ("name", "by_hand"), [("gripper", 150), ("amplifier", 145), ("straight_guide", 0), ("ring", 0)]
+)
+def test_a_short_search_gives_a_valid_part(name, by_hand):
+    part = designed(task(name), effort=0.09)
+    assert_valid(part)
+    assert part.support_stiffness > by_hand
+
+
+def test_the_units_do_not_matter(guide):
+    in_metres = task("guide", stroke=0.01).replace(
+        geometry=mk.Grid(cells=(10, 10), cell_size=0.01),
+        material=mk.Material(youngs_modulus=3.5e9, strength=3e7),
+        section=mk.Section(width=8e-4, max_width=6e-3, depth=0.01),
+        active=[mk.Active(points=[(0.03, 0.1), (0.05, 0.1), (0.07, 0.1)])],
+        mu=25,
+    )
+    in_n_per_mm = designed(in_metres).support_stiffness / 1000
+    assert in_n_per_mm == pytest.approx(guide.support_stiffness, rel=0.1)
+
+
+def test_active_points_may_lie_closer_than_a_body_is_wide():
+    problem = task("guide").replace(
+        geometry=mk.Grid(cells=(25, 25), cell_size=4),
+        active=[mk.Active(line=[(32, 100), (68, 100)])],
+    )
+    assert_valid(designed(problem, effort=0.03))
+
+
+def test_two_workers_give_the_same_part(guide):
+    assert_array_equal(designed(task("guide"), workers=2).layout.nodes, guide.layout.nodes)
+
+
+def test_watching_and_pausing_do_not_change_the_part(guide):
+    designer = mk.PartDesigner(task("guide"), effort=LITTLE, workers=1)
+    with pytest.raises(mk.NoValidPart, match="Let it run"):
+        designer.part()
+    progress, seen = [], set()
+    while not designer.done:
+        designer.step()
+        designer.close()
+        progress.append(designer.progress)
+        for candidate in designer.candidates:
+            ends, widths = candidate.segments
+            assert ends.shape == (len(widths), 2, 2)
+            assert candidate.valid == (not candidate.obstacle)
+            seen.add(candidate.sized)
+    assert seen == {True, False}
+    assert progress == sorted(progress)
+    assert progress[-1] == 1
+    assert designer.candidates[0] is designer.best
+    assert f"{designer.best.support_stiffness:.4g} N/mm" in designer.status
+    assert_array_equal(designer.part().layout.nodes, guide.layout.nodes)
+
+
+def test_ctrl_c_keeps_the_best_part_so_far(monkeypatch, capsys):
+    step = mk.PartDesigner.step
+
+    def interrupted(designer):
+        if designer.best is not None:
+            raise KeyboardInterrupt
+        step(designer)
+
+    monkeypatch.setattr(mk.PartDesigner, "step", interrupted)
+    part = mk.design_part(task("guide"), effort=LITTLE, workers=1)
+    assert part.shortfalls == []
+    assert "Interrupted" in capsys.readouterr().err
+
+
+def fragile(problem, parent):
+    if os.getpid() != parent:
+        os._exit(1)
+    yield problem.name
+
+
+def test_the_work_of_a_worker_that_dies_is_done_here():
+    crew = Crew(2)
+    crew.begin([Job(fragile, task("guide"), (os.getpid(),))] * 2)
+    while not crew.idle:
+        crew.step()
+    crew.close()
+    assert crew.results == ["Guide", "Guide"]
+
+
+def test_a_missing_mu_and_max_width_are_chosen_and_named():
+    problem = task("guide").replace(mu=None, section=mk.Section(width=0.8, depth=10))
+    part = designed(problem)
+    assert_valid(part)
+    assert f"up to {part.task.section.max_width:g} mm" in part.notes[0]
+    assert f"μ = {part.task.mu:g} N/mm" in part.notes[1]
+    assert set(part.notes) <= set(part.warnings)
+
+
+def test_the_work_grows_with_the_effort():
+    costs = [sum(wave.cost for wave in waves_for(effort)) for effort in (0.01, 0.3, 1, 10)]
+    assert costs == sorted(costs)
+    assert costs[3] == pytest.approx(10 * costs[2], rel=0.2)
+
+
+# The choice among sized shapes
+
+
+def standings_of(monkeypatch, parts):
+    """`parts` maps a support stiffness to the stiffness in space, shortfalls and any doubt."""
+    problem = task("guide")
+    shape = dataclasses.replace(judge(problem, parallelogram(problem), 1), excess={})
+    shapes = [dataclasses.replace(shape, support_stiffness=support) for support in parts]
+
+    def finished(shape):
+        stiffness, shortfalls, *doubts = parts[shape.support_stiffness]
+        in_space = SimpleNamespace(secondary_stiffness=stiffness)
+        part = SimpleNamespace(in_space=in_space, shortfalls=shortfalls, doubts=doubts)
+        return SimpleNamespace(replace=lambda notes: part)
+
+    monkeypatch.setattr(candidates, "finished", finished)
+    return candidates.Standings(problem, []), shapes
+
+
+def test_a_near_tie_goes_to_the_part_that_is_stiffer_in_space(monkeypatch):
+    standings, shapes = standings_of(monkeypatch, {100: (1, []), 97: (2, []), 80: (9, [])})
+    assert standings.best(shapes).support_stiffness == 100
+    standings.choose(shapes)
+    assert standings.best(shapes).support_stiffness == 97
+
+
+def test_a_part_that_plane_stress_doubts_gives_way_to_a_fair_runner_up(monkeypatch):
+    for runner_up, chosen in [(80, 80), (30, 100)]:
+        standings, shapes = standings_of(monkeypatch, {100: (1, [], "stiff"), runner_up: (1, [])})
+        standings.choose(shapes)
+        assert standings.best(shapes).support_stiffness == chosen
+
+
+def test_a_part_that_fails_its_own_check_is_never_the_best(monkeypatch):
+    standings, shapes = standings_of(monkeypatch, {100: (9, ["it touches"]), 80: (1, [])})
+    standings.choose(shapes)
+    best, refused = standings.ranked(shapes, 2)
+    assert (best.support_stiffness, best.valid) == (80, True)
+    assert (refused.obstacle, refused.valid) == ("it touches", False)
+
+
+# When it cannot be done
+
+
+def test_too_small_a_mu_is_named_with_one_that_would_do():
+    with pytest.raises(mk.NoValidPart, match=r"times μ\. A part is valid with μ = 0\.0") as caught:
+        designed(task("guide").replace(mu=1e-4))
+    error = pickle.loads(pickle.dumps(caught.value))
+    assert error.demand == "mu"
+    assert error.relaxed.modes[0].stroke == 10
+    assert error.relaxed.mu < 0.025  # two plain leaves give 0.012
+    assert_valid(error.relaxed_part)
+
+
+def test_too_weak_a_material_is_cured_by_the_stroke_that_beam_theory_allows():
+    """A plain leaf carries 3 E w s / L², so 3 MPa allow 3.6 mm. Joints take some length."""
+    problem = task("guide").replace(material=mk.Material(youngs_modulus=3500, strength=3))
+    *_, cure = find_cure(problem, judge(problem, parallelogram(problem)), Easing())
+    assert cure.shape.problem.mu == problem.mu
+    assert 2.6 < cure.shape.problem.modes[0].stroke < 4.5
+
+
+def test_eased_demands_are_rounded_to_the_easy_side():
+    eased = Easing(mu=1.234, stroke=1.5, tolerance=1.01).of(task("straight_guide"))
+    assert (eased.mu, eased.modes[0].stroke, eased.modes[0].tolerance) == (0.031, 3.3, 0.021)
+
+
+def test_all_that_is_missing_is_named_at_once():
+    with pytest.raises(mk.ProblemError, match=r"no stroke.*no strength.*no width"):
+        mk.design_part(mk.examples.rotation_translation())
+
+
+@pytest.mark.parametrize(
+    ("problem", "words"),
+    [
+        (mk.examples.screw, "in the plane only"),
+        (lambda: task("guide", stroke=120), "120 mm, and the size of the room is 100 mm"),
+        (lambda: task("pivot", stroke=60), "a quarter turn is 56.6 mm"),
+        (lambda: "guide.toml", "a Problem"),
+    ],
+)
+def test_a_problem_that_cannot_be_meant_is_refused_at_once(problem, words):
+    with pytest.raises(mk.ProblemError, match=words):
+        mk.PartDesigner(problem())
+
+
+@pytest.mark.parametrize(
+    "option", [{"effort": 0}, {"effort": 1e6}, {"seed": -1}, {"seed": 0.5}, {"workers": 0}]
+)
+def test_a_bad_option_is_refused_by_its_name(option):
+    with pytest.raises(mk.ProblemError, match=next(iter(option))):
+        mk.PartDesigner(task("guide"), **option)
