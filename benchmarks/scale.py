@@ -14,14 +14,18 @@ from common import example, header, seconds
 import modalkit as mk
 
 
-def measure(cells, steps):
+def finer_platform(cells):
     """Example 2 on a finer grid. The platform keeps its share, so it has more active DoFs."""
     near, far = 5 * round(0.4 * cells), 5 * round(0.6 * cells)
-    problem = example("2").replace(
+    return example("2").replace(
         geometry=mk.Grid((cells, cells), 5),
         supports=mk.Support(rim=[(0, 0), (5 * cells, 5 * cells)]),
         active=mk.Active(rim=[(near, near), (far, far)]),
     )
+
+
+def measure(cells, steps):
+    problem = finer_platform(cells)
     stepper = mk.Stepper(problem, iterations=steps)
     step = np.mean([seconds(stepper.step) for _ in range(steps)])
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (

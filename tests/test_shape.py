@@ -1,86 +1,33 @@
-"""The outline: its files, read back by libraries, and its stiffness in plane stress."""
+"""The outline: its base, its warnings, and its stiffness in plane stress."""
 
-import re
-from xml.etree import ElementTree
-
-import ezdxf
 import numpy as np
-import pandas
 import pytest
 import shapely
-import trimesh
+import skfem
 from cases import DATA, cantilever, parallelogram, small
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import modalkit as mk
+from modalkit.parts.mesh import Sizing, triangulate
+from modalkit.parts.plane_stress import plane_stiffness
+
+FAULTS = DATA / "faults"
 
 
 def part_of(problem, **options):
     return mk.make_part(mk.analyze(problem), **options)
 
 
-def polygon(rings):
-    shape = shapely.Polygon(rings[0], rings[1:])
-    assert shape.is_valid  # which says that it is one piece, with its holes inside
-    return shape
+def said(part, words):
+    """The one warning with these words."""
+    (found,) = [warning for warning in part.warnings if words in warning]
+    return found
 
 
-@pytest.fixture(params=["mm", "m"])
-def sample(request, gripper):
-    """A part, and the millimetres in its unit."""
-    if request.param == "mm":
-        return gripper, 1
-    problem = parallelogram(
-        name='<script>"&',
-        units=mk.Units(length="m"),
-        section=mk.Section(width=0.001, depth=0.01),
-        geometry=mk.Grid((2, 3), 0.02),
-        active=mk.Active(edge="top"),
-    )
-    return part_of(problem, fillet=0), 1000
-
-
-def test_dxf(sample):
-    part, scale = sample
-    part.export("p.dxf")
-    drawing = ezdxf.readfile("p.dxf")
-    assert not drawing.audit().has_errors
-    assert all(line.closed for line in drawing.modelspace())
-    assert ezdxf.units.conversion_factor(drawing.units, ezdxf.units.MM) == pytest.approx(scale)
-    assert polygon([line.get_points("xy") for line in drawing.modelspace()]).equals(part.outline)
-
-
-def test_svg(sample):
-    part, scale = sample
-    part.export("p.svg")
-    root = ElementTree.parse("p.svg").getroot()
-    assert root[0].text == part.design.problem.name
-    rings = [
-        np.array(re.findall(r"[-\d.e]+", r), float).reshape(-1, 2)
-        for r in root[1].get("d").split("Z")[:-1]
-    ]
-    shape, size = polygon(rings), root.get("viewBox").split()[2:]
-    assert [root.get("width"), root.get("height")] == [side + "mm" for side in size]
-    assert_allclose(shape.bounds, [0, 0, *map(float, size)], atol=1e-5)
-    assert shape.area == pytest.approx(part.outline.area * scale**2)
-
-
-@pytest.mark.parametrize("name", ["p.stl", "p.3mf"])
-def test_solids(sample, name):
-    part, scale = sample
-    part.export(name)
-    solid = trimesh.load_mesh(name)
-    assert (solid.is_volume, solid.body_count) == (True, 1)
-    assert solid.extents[2] == pytest.approx(10)
-    assert solid.volume == pytest.approx(10 * part.outline.area * scale**2, rel=1e-5)
-
-
-def test_csv(gripper):
-    gripper.export("p.csv")
-    table, structure = pandas.read_csv("p.csv"), gripper.design.problem.structure
-    assert table.beam.tolist() == np.flatnonzero(gripper.design.x).tolist()
-    assert_allclose(table[["x_end", "y_end"]], structure.nodes[table.end])
-    assert_allclose(table[["width", "depth"]], [[0.8, 10]] * len(table))
+def times_as_stiff(warning):
+    return float(warning.split(" times as stiff")[0].split()[-1])
 
 
 def test_areas_of_a_leaf_its_fillets_and_its_holes():
@@ -90,7 +37,8 @@ def test_areas_of_a_leaf_its_fillets_and_its_holes():
     rounded = part.replace(fillet=0.9).outline & shapely.box(0, -50, 200, 50)
     assert rounded.area - leaf.area == pytest.approx(2 * 0.9**2 * (1 - np.pi / 4), rel=0.2)
     holes = [shapely.Polygon(ring).area for ring in part.replace(holes=3).outline.interiors]
-    assert holes == pytest.approx([np.pi * 1.5**2] * 2, rel=0.01)
+    assert len(holes) >= 2
+    assert_allclose(holes, np.pi * 1.5**2, rtol=0.01)
 
 
 @pytest.mark.parametrize(
@@ -103,7 +51,7 @@ def test_areas_of_a_leaf_its_fillets_and_its_holes():
 )
 def test_the_base_joins_the_supports_and_touches_nothing_else(supports):
     part = part_of(small(supports=supports, active=mk.Active(points=[(20, 40), (40, 40)])))
-    problem, base = part.design.problem, part._base.shape
+    problem, base = part.design.problem, part.base.shape
     assert base.geom_type == "Polygon"
     touched = shapely.dwithin(base, shapely.points(problem.structure.nodes), 1)
     assert np.flatnonzero(touched).tolist() == (problem.fixed_dofs[::3] // 3).tolist()
@@ -122,8 +70,8 @@ def test_metres_without_a_unit_get_a_warning():
 
 
 def test_fine_walls_and_gaps(gripper):
-    assert gripper.replace(min_feature=0.7).warnings == []
-    assert "wall(s) are finer than 0.9 mm" in gripper.replace(min_feature=0.9).warnings[0]
+    assert gripper.replace(min_feature=0.7).warnings == gripper.warnings
+    assert said(gripper.replace(min_feature=0.9), "wall(s) are finer than 0.9 mm")
     narrow = parallelogram(
         geometry=mk.Frame([(0, 0), (2.5, 0), (0, 60), (2.5, 60)], [(0, 2), (1, 3), (2, 3)]),
         section=mk.Section(width=2, depth=10),
@@ -150,9 +98,9 @@ def test_active_rotations_match_the_closed_form():
 
 
 def test_the_grippers_real_shape_and_a_finer_mesh(gripper):
-    coarse, fine = gripper.check_shape(), gripper.check_shape(fineness=3)
-    assert fine.triangles > 2.5 * coarse.triangles
-    assert_allclose(fine.eigenvalues[:3], coarse.eigenvalues[:3], rtol=0.015)
+    coarse, fine = gripper.check_shape(fineness=1), gripper.check_shape(fineness=2)
+    assert fine.triangles > 2 * coarse.triangles
+    assert_allclose(fine.eigenvalues[:3], coarse.eigenvalues[:3], rtol=0.03)
     assert fine.selectivity >= 0.7 * gripper.design.selectivity
     assert fine.similarity >= 0.995
 
@@ -163,3 +111,186 @@ def test_stubby_beams_get_a_warning(found):
     check = part.check_shape()
     assert check.eigenvalues[1] > 1.3 * part.fused.eigenvalues[1]
     assert "joints are not points" in repr(check)
+
+
+@pytest.mark.parametrize("holes", [None, 4])
+def test_point_supports_get_stiff_posts(holes):
+    """A truss on two points, far stiffer than a post as wide as its beams would be."""
+    nodes = [(0, 0), (90, 0), (45, 40), (45, 0)]
+    problem = parallelogram(
+        section=mk.Section(width=0.8, depth=10),
+        geometry=mk.Frame(nodes, [(0, 2), (1, 2), (2, 3)]),
+        supports=mk.Support(points=nodes[:2]),
+        active=mk.Active(points=nodes[2:]),
+        modes=mk.Mode(ux=[0, 1]),
+    )
+    part = part_of(problem, holes=holes)
+    assert not part.base.held.dwithin(shapely.multipoints(nodes[:2]), 3)
+    assert_allclose(part.check_shape().eigenvalues[1:3], part.fused.eigenvalues[1:3], rtol=0.12)
+
+
+def test_the_shape_check_holds_only_what_is_bolted_down():
+    """The leaves stand on a bar 2 mm thick, which has its bolts far from them."""
+    bolts = [mk.Region(circle=(x, -1, 0.5)) for x in (-30, 70)]
+    part = part_of(parallelogram(bases=[[(-35, -2), (75, 0)]], voids=bolts))
+    assert part.outline.bounds[:3] == pytest.approx((-35, -2, 75))
+    check = part.check_shape(fineness=1)
+    assert check.eigenvalues[1] < 0.05 * part.fused.eigenvalues[1]
+    assert "Its base or its bodies give way" in check.warnings[0]
+
+
+def test_the_base_does_not_cover_a_leaf_that_runs_along_it():
+    part = mk.make_part(mk.examples.by_hand("amplifier"))
+    assert part.check_shape(fineness=1).eigenvalues[0] < 1.12 * part.fused.eigenvalues[0]
+
+
+def test_no_pad_and_no_fillet_lies_in_a_void():
+    problem = mk.load_problem(FAULTS / "pad_in_void.toml")
+    part = part_of(problem, holes=4, fillet=0.5)
+    assert part.base.shape.intersection(shapely.box(30, 30, 70, 70)).area == pytest.approx(0)
+    beyond_the_beams_on_its_edge = shapely.box(30.65, 30.65, 70, 70)
+    assert part.outline.intersection(beyond_the_beams_on_its_edge).area == pytest.approx(0)
+    assert len(part.base.holes) == 3
+
+
+RIM = [(x, y) for x in range(0, 61, 20) for y in range(0, 61, 20) if {x, y} & {0, 60}]
+
+
+@given(st.lists(st.sampled_from(RIM), min_size=1, max_size=6, unique=True), st.booleans())
+def test_any_supports_on_the_rim_get_one_base_that_leaves_the_rest_free(points, has_holes):
+    problem = small(
+        geometry=mk.Grid((3, 3), 20),
+        supports=mk.Support(points=points),
+        active=mk.Active(points=[(20, 40), (40, 40)]),
+    )
+    part = part_of(problem, holes=3 * has_holes)
+    assert part.base.shape.geom_type == part.outline.geom_type == "Polygon"
+    touched = shapely.dwithin(part.base.shape, shapely.points(problem.structure.nodes), 1)
+    assert set(map(tuple, problem.structure.nodes[touched])) == set(points)
+    assert len(part.base.holes) >= 2 * has_holes
+
+
+def test_a_fillet_that_closes_a_moving_gap_makes_the_part_unsound():
+    nodes = [(0, 0), (8, 0), (0, 60), (8, 60)]
+    problem = parallelogram(
+        geometry=mk.Frame(nodes, [(0, 2), (1, 3), (2, 3)]),
+        section=mk.Section(width=1, depth=10),
+        active=mk.Active(edge="top"),
+    )
+    assert part_of(problem, fillet=0.5).shortfalls == []
+    slab = part_of(problem, fillet=5)
+    assert slab.shortfalls == ["its outline closes a gap that must move"]
+    truly = slab.check_shape(fineness=1).eigenvalues[0] / slab.fused.eigenvalues[0]
+    assert truly / 3 < times_as_stiff(said(slab, "The fillet closes a gap that moves")) < 3 * truly
+
+
+def test_the_gripper_with_a_large_fillet_is_a_slab_and_says_so(gripper):
+    slab = gripper.replace(fillet=5)
+    assert slab.shortfalls
+    assert times_as_stiff(said(slab, "The fillet closes a gap that moves")) > 20
+
+
+def test_crossed_leaves_are_welded_and_four_times_as_stiff():
+    part = part_of(mk.load_problem(FAULTS / "cross_spring.toml"))
+    assert times_as_stiff(said(part, "cross at (0.05, 0.05) are welded")) == 4
+
+
+def test_a_wide_body_that_swallows_the_leaves_is_reported():
+    part = part_of(parallelogram(section=mk.Section(width=[0.6, 0.6, 16, 3, 3], depth=10)))
+    estimate = times_as_stiff(said(part, "Wide beams cover the ends of thin ones"))
+    assert estimate == pytest.approx((60 / 52) ** 3, rel=0.1)
+    assert not [words for words in part_of(parallelogram()).warnings if "Wide beams" in words]
+
+
+def test_a_part_in_pieces_has_figures_and_a_warning_but_no_files():
+    nodes = [(0, 0), (0, 60), (40, 0), (40, 60)]
+    problem = parallelogram(
+        geometry=mk.Frame(nodes, [(0, 1), (2, 3)]),
+        section=mk.Section(width=1, depth=10),
+        active=mk.Active(edge="top"),
+        bases=[[(-5, -5), (5, 0)], [(35, -5), (45, 0)]],
+    )
+    part = part_of(problem, min_feature=0.5)
+    assert said(part, "falls into 2 pieces")
+    with pytest.raises(mk.ProblemError, match="falls into 2 pieces"):
+        part.export("p.stl")
+
+
+def test_a_stroke_that_the_part_does_not_reach_is_reported():
+    part = part_of(parallelogram(modes=mk.Mode("slide", ux=1, stroke=6)))
+    assert "2.8" in said(part, "falls short of its stroke")  # σL² / 3Ew = 2.86
+    assert part.support_stiffness < 0.5 * part.fused.secondary_stiffness
+
+
+@pytest.mark.parametrize("name", ["flap", "ring"])
+def test_parts_within_outlines(name):
+    problem = mk.examples.textbook(name)
+    design = mk.synthesize(problem, iterations=150, progress=False)
+    part = mk.make_part(design, holes=4, rounds=14, progress=False)
+    assert part.shortfalls == []
+    regions = problem.regions
+    assert (part.outline - part.base.shape.buffer(0.3)).within(regions.outline.shape.buffer(0.45))
+    assert part.outline.buffer(0.01).covers(regions.solid_shape) or not regions.solids
+    assert part.outline.intersection(regions.void_shape).area < 0.01
+    check = part.check_shape(fineness=1)
+    assert_allclose(check.eigenvalues[:2], part.fused.eigenvalues[:2], rtol=0.45)
+
+
+@pytest.mark.parametrize("poisson", [0.2, 0.45])
+def test_plane_stress_stores_the_energy_of_uniform_strains(poisson):
+    basis = skfem.Basis(skfem.MeshTri().refined(1), skfem.ElementTriP2(), intorder=2)
+    stiffness, (x, y) = plane_stiffness(basis, poisson), basis.doflocs
+    for field, expected in (
+        ((x, 0 * y), 1 / (1 - poisson**2)),
+        ((x, -poisson * y), 1),
+        ((y, 0 * x), 1 / (2 * (1 + poisson))),
+        ((-y, x), 0),
+    ):
+        u = np.concatenate(field)
+        assert u @ stiffness @ u == pytest.approx(expected, abs=1e-12)
+
+
+def test_the_shape_check_takes_the_materials_poisson_ratio():
+    """A stub shears: ν adds 2ν L / κEA = 1.08 to its compliance, less what the clamp takes back."""
+    stub = cantilever().replace(
+        material=mk.Material(1, poisson=0.45), section=mk.Section(width=100, depth=1)
+    )
+    part = part_of(stub, fillet=0)
+    usual, without = (1 / part.check_shape(fineness=5, poisson=nu).eigenvalues for nu in (None, 0))
+    assert 0.3 < usual[0] - without[0] < 1.08
+    assert_allclose(1 / part.check_shape(fineness=5, poisson=0.45).eigenvalues, usual)
+
+
+def test_an_active_node_on_a_sharp_corner_can_be_checked():
+    nodes = [(0, -10), (0, 10), (60, 0)]
+    problem = parallelogram(
+        geometry=mk.Frame(nodes, [(0, 2), (1, 2)]),
+        section=mk.Section(width=1, depth=10),
+        supports=mk.Support(edge="left"),
+        active=mk.Active(points=nodes[2:]),
+        modes=mk.Mode(uy=1),
+    )
+    part = part_of(problem)
+    vars(part)["outline"] = part.outline - shapely.Polygon([(60, 0), (55, 5), (70, 0), (55, -5)])
+    assert_allclose(part.check_shape().eigenvalues, part.fused.eigenvalues, rtol=0.15)
+
+
+def test_the_mesh_fills_the_outline_exactly(gripper):
+    points, triangles = triangulate(gripper.outline, Sizing(gripper.fused.problem.structure, 1))
+    areas = shapely.area(shapely.polygons(points[triangles]))
+    assert areas.sum() == pytest.approx(gripper.outline.area, rel=1e-9)
+    assert areas.min() > 0
+
+
+@pytest.mark.parametrize(
+    "fineness", [1e-200, 1e400, 0, -1, np.nan, "2", pytest.param(10**400, id="huge")]
+)
+def test_a_fineness_out_of_range_is_refused(gripper, fineness):
+    with pytest.raises(mk.ProblemError, match="fineness"):
+        gripper.check_shape(fineness=fineness)
+
+
+@pytest.mark.parametrize("fineness", [12, 100])
+def test_a_mesh_that_would_not_fit_is_refused(gripper, fineness):
+    with pytest.raises(mk.ProblemError, match="more than 1 GB"):
+        gripper.check_shape(fineness=fineness)

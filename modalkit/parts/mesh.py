@@ -14,7 +14,7 @@ from ..model.arrays import Floats, Ints, norms
 from ..model.errors import ProblemError
 from ..model.structure import Structure
 
-MOST_WORK = 60_000  # points, with each inner one counted `_INNER` times: this stays under 1 GB
+MOST_WORK = 100_000  # points, with each inner one counted `_INNER` times: this stays under 1 GB
 _INNER = 3  # an inner point brings two triangles and not one, and more fill in the factors
 _GROWTH = 0.35  # of a triangle's size, for each unit of distance from a beam
 _LATTICE = np.array([[1, 0], [0.5, np.sqrt(0.75)]])  # of equilateral triangles
@@ -26,7 +26,8 @@ class Sizing:
 
     def __init__(self, structure: Structure, fineness: float) -> None:
         widths, lengths = structure.widths, structure.lengths
-        _check_work((lengths / widths).sum() * fineness)  # at least this many on the beams' sides
+        across = 2 + _INNER * max(fineness - 1, 0)
+        _check_work((lengths / widths).sum() * fineness * across / 2)  # half, since beams overlap
         self.least = float(widths.min()) / fineness
         self.most = max(structure.size / 12 / fineness, self.least)
         self._fineness = fineness

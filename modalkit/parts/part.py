@@ -4,7 +4,7 @@ import dataclasses
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -86,7 +86,7 @@ class Part:
     def __post_init__(self) -> None:
         check_sizes(self.design.problem, self.fillet, self.holes, self.min_feature)
 
-    def replace(self, **changes: Any) -> "Part":
+    def replace(self, **changes: Any) -> Self:
         """The same beams with another shape. There is no new search.
 
         Parameters

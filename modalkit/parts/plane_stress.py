@@ -64,7 +64,8 @@ def plane_stiffness(basis: Any, poisson: float) -> Any:
     shear = (1 - poisson) / 2
     mixed = poisson * xy + shear * xy.T
     blocks = [[xx + shear * yy, mixed], [mixed.T, yy + shear * xx]]
-    return sparse.block_array(blocks, format="csc") / (1 - poisson**2)
+    columns = [[sparse.csc_array(block / (1 - poisson**2)) for block in row] for row in blocks]
+    return sparse.block_array(columns, format="csc")  # of these, it makes no list of entries
 
 
 def readings(problem: Problem, basis: Any, outline: Any, held: Any) -> Any:

@@ -45,7 +45,8 @@ def holds_active(problem: Problem, kept: Mask) -> bool:
     """Whether the `kept` beams hold every active node, even without joints at their crossings."""
     structure = problem.structure
     loose = loose_parts(structure, structure.beams[kept], fixed_mask(problem))
-    return not any(np.isin(part, problem.active_nodes).any() for part, _ in loose)
+    active = set(problem.active_nodes.tolist())
+    return all(active.isdisjoint(part.tolist()) for part, _ in loose)
 
 
 def energies(design: Design) -> Floats:
@@ -66,7 +67,8 @@ def without_idle(model: Model, merit: Merit, x: Floats, removable: Mask, ghost: 
     design = model.design(x)
     m = design.problem.pseudo_mobility
     watched = slice(m, m + _WATCHED)
-    least, excess = (1 - _MOST_LOST) * design.eigenvalues[watched], merit.of_design(design)[0]
+    least = (1 - _MOST_LOST) * design.eigenvalues[watched]
+    excess = (1 + _MOST_LOST) * merit.of_design(design)[0]
     pieces, idle = np.bincount(model.groups), _IDLE
     for _ in range(_ATTEMPTS):
         shares = np.bincount(model.groups, energies(design).max(axis=0)) / pieces
