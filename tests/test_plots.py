@@ -278,6 +278,14 @@ def test_every_picture_works_in_space(ax, tripod):
         mk.plots.out_of_plane(part)
 
 
+@pytest.mark.parametrize("stroke", [2, 4])
+def test_a_part_says_if_it_breaks_within_its_stroke(ax, stroke):
+    part = mk.make_part(mk.analyze(parallelogram(modes=mk.Mode(ux=1, stroke=stroke))))
+    title = mk.plots.part(part, ax).get_title()
+    assert f"support stiffness {part.support_stiffness:,.0f} N/mm" in title
+    assert ("falls short" in title) == (stroke > 2.86)
+
+
 def test_a_flat_part_shows_its_figures_in_space(ax):
     part = mk.make_part(mk.analyze(parallelogram()), progress=False)
     title = mk.plots.part(part, ax).get_title()

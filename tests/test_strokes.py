@@ -44,7 +44,8 @@ def test_leaves_clamped_at_both_ends_are_stretched():
     assert part.strokes[0].stroke == pytest.approx(1.59, abs=0.01)
     path = mk.large_motion(part.fused, 0, 5.71)
     assert path.overstress == pytest.approx(1.59, abs=0.01)
-    assert path.stress[-1] > 5 * 300
+    assert path.stress[-1] > 11 * 300
+    assert not path.parasitic.any()  # by symmetry, and with no rounding left in it
     assert "the stress reaches the strength at 1.59 mm" in path.status
 
 

@@ -39,7 +39,7 @@ class Bars:
         self.shapes = np.full(len(self.ends), NONE)
         self._carriers = np.empty(0, np.intp)  # the node that each corner rides on
 
-        outlines = []
+        outlines: list[Any] = []
         for solid, within in _carried(solids, elements, joints):
             self._add_edges(solid, len(outlines), joints[within], owners[within])
             outlines.append(solid)

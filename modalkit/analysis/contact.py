@@ -94,7 +94,7 @@ class Contact:
         boxes = shapely.box(*low.T, *high.T)
         moving = np.count_nonzero(bars.elements != NONE)  # they come first
         one, other = shapely.STRtree(boxes).query(boxes[:moving])
-        return np.column_stack([one, other])[one < other]
+        return np.asarray(np.column_stack([one, other])[one < other])
 
     def _are_attached(self, pairs: Ints) -> Mask:
         """Whether they share a node, or one stands on the shape that the other bounds."""
@@ -168,10 +168,14 @@ class Contact:
         bar, other = pair[::-1] if moved[1] > moved[0] else pair
         start, stop = nodes[bars.ends[other]]
         chord = stop - start
-        points = np.linspace(*nodes[bars.ends[bar]], 41) - start
+        points = _along(nodes[bars.ends[bar]]) - start
         feet = np.clip(points @ chord / (chord @ chord or 1), 0, 1)[:, None] * chord
-        at_rest = np.linspace(*bars.nodes[bars.ends[bar]], 41)
+        at_rest = _along(bars.nodes[bars.ends[bar]])
         return Touch(share, int(bars.elements[bar]), at_rest[np.argmin(norms(points - feet))])
+
+
+def _along(ends: Floats) -> Floats:
+    return np.asarray(np.linspace(ends[0], ends[1], 41))
 
 
 def _distance(points: Floats, pairs: Ints) -> Floats:

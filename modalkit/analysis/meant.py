@@ -105,7 +105,9 @@ class MeantMotion:
     def parasitic(self, active: Floats, mode: int) -> float:
         """The farthest that an active node goes in the `parasitic_motion`."""
         distance, angle = _distance_and_angle(self._problem, self.parasitic_motion(active, mode))
-        return angle if parasitic_is_angle(self._problem) else distance
+        if parasitic_is_angle(self._problem):
+            return angle
+        return distance if distance > _ROUNDING * stroke_of(self._problem, active) else 0.0
 
     def parasitic_motion(self, active: Floats, mode: int) -> Floats:
         """What is left of the motion `active` (q,) without all motion that was meant.

@@ -97,7 +97,8 @@ class Mechanism:
         none = np.zeros(self.division.elements.dofs)
         forces = none.copy()
         if load is not None:
-            instance(load, Mapping, "load", "like {(x, y): (fx, fy)}")
+            if not isinstance(load, Mapping):
+                raise ProblemError(f"load must be like {{(x, y): (fx, fy)}}, not {shown(load)}.")
             on_nodes = nodal_forces(self.problem, load, self.division.loose).ravel()
             forces[: len(on_nodes)] = on_nodes
         drive = Drive(held, target, forces, none)

@@ -197,4 +197,4 @@ class Bent:
         """(edges, 2, 2), around the solids and the obstacle."""
         if self.bars is None:
             return np.empty((0, 2, 2))
-        return self.nodes(step)[self.bars.ends[self.bars.shapes != NONE]]
+        return np.asarray(self.nodes(step)[self.bars.ends[self.bars.shapes != NONE]])

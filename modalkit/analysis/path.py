@@ -150,7 +150,7 @@ class Path:
 
         def crossing(low: State, high: State) -> float:
             def excess(share: float) -> float:
-                return stress(between(low, high, low.t + share * step)).max() - strength
+                return float(stress(between(low, high, low.t + share * step)).max() - strength)
 
             step = high.t - low.t
             if excess(0) >= 0 or excess(1) <= 0:  # by rounding

@@ -198,7 +198,8 @@ class Drawing:
 
 def carrying_load(x: Floats, energy: Floats) -> Mask:
     """The beams with a fair share of the `energy` (motions, beams) of one of these motions."""
-    return present(x) & (energy > _CARRIES * energy.sum(axis=1, keepdims=True)).any(axis=0)
+    has_share = energy > _CARRIES * energy.sum(axis=1, keepdims=True)
+    return np.asarray(present(x) & has_share.any(axis=0))
 
 
 def working_beams(design: Design) -> Mask:

@@ -168,7 +168,8 @@ def eigenmodes(
 
         count = design.problem.pseudo_mobility + 1
         axs = plt.subplots(1, count, figsize=(3.2 * count, 3.4), layout="constrained")[1]
-    panels = [eigenmode(design, index, ax, view=view) for index, ax in enumerate(np.ravel(axs))]
+    numbered = enumerate(np.asarray(axs).ravel())
+    panels = [eigenmode(design, index, ax, view=view) for index, ax in numbered]
     corners = [corner for ax in panels for corner in ax.dataLim.get_points()]
     for ax in panels:  # one scale for all
         ax.update_datalim(corners)

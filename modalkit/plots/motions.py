@@ -1,6 +1,7 @@
 """A large motion: force, stress and stiffness along the stroke, and what limits it."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -127,10 +128,10 @@ def _mark_strength(ax: Axes, motion: LargeMotion) -> None:
     strength = motion.problem.material.strength
     if strength is not None and strength < 10 * motion.stress.max():
         ax.axhline(strength, color=PARASITIC, linewidth=0.8, linestyle=":")
-        style = {"color": PARASITIC, "size": "small", "va": "top"}
-        ax.annotate(
-            "strength", (0.4, strength), (0, -2), ax.get_yaxis_transform(), "offset points", **style
-        )
+        across, side = (0.02, "left") if motion.stroke[-1] > 0 else (0.98, "right")  # at rest
+        style: dict[str, Any] = {"color": PARASITIC, "size": "small", "va": "top", "ha": side}
+        on_line = ax.get_yaxis_transform()
+        ax.annotate("strength", (across, strength), (0, -2), on_line, "offset points", **style)
 
 
 def _bent_shape(ax: Axes, motion: LargeMotion) -> None:
@@ -150,6 +151,6 @@ def _bent_shape(ax: Axes, motion: LargeMotion) -> None:
     stress_bar(ax, lines, problem, stress.max())
     if limit is not None:
         nearest = np.argmin(np.linalg.norm(motion.bent.at_rest - limit.place, axis=1))
-        ring = {"markersize": 13, "fillstyle": "none", "markeredgewidth": 1.5, "zorder": 6}
+        ring: dict[str, Any] = {"ms": 13, "fillstyle": "none", "markeredgewidth": 1.5, "zorder": 6}
         ax.plot(*moved[nearest], "o", color=_LIMITS[limit.kind][1], clip_on=False, **ring)
     title(ax, f"at {motion.stroke[step]:.3g} {stroke_unit(problem, motion.bent.mode)}, to scale")

@@ -28,6 +28,7 @@ from .view import OBLIQUE, Angles, View
 _FROM_ABOVE = (OBLIQUE[0], 32.0)
 _DEEPEST = 0.04  # of the structure's depth, for a triangle that is painted as a whole
 _MOST_TRIANGLES = 60_000
+_LINE = 0.17  # inches, of small print
 
 
 def part(part: Part, ax: Axes | None = None, *, view: Angles | None = None) -> Axes:
@@ -66,7 +67,8 @@ def part(part: Part, ax: Axes | None = None, *, view: Angles | None = None) -> A
     lines = [ratio_text(part.fused) + figures, f"{sides} {problem.units.after_length}"]
     if structure.is_planar and any(mode.stroke for mode in problem.modes):
         support = f"{figure_text(part.support_stiffness)} {problem.units.stiffness}"
-        lines.insert(1, f"support stiffness {support}")
+        but = ", but it falls short of its stroke" if _falls_short(part) else ""
+        lines.insert(1, f"support stiffness {support}{but}")
     judged_title(drawing.ax, not part.shortfalls, *lines)
     return drawing.ax
 
@@ -108,21 +110,22 @@ def part_card(thing: Part, kind: str = "png", dpi: int = 90) -> bytes:
     figures = [f"δ = {similarity_text(thing.fused.similarity)}"]
     if thing.fused.problem.material.strength:
         figures += [str(stroke) for stroke in [*thing.strokes, thing.combined_stroke] if stroke]
-    text = "\n".join([*(f"{sentence}." for sentence in figures), *thing.warnings])
     pictures = [part, out_of_plane] if thing.in_space.softest_is_out_of_plane else [part]
     width = 4.5 + 2.5 * len(pictures)
-    lines = wrapped(width, text)
+    facts = wrapped(width, "\n".join(f"{sentence}." for sentence in figures))
+    warnings = wrapped(width, "\n".join(thing.warnings))
 
     # In inches. Constrained layout would cut the titles off drawings that are to scale.
-    below, above = 0.25 + 0.17 * len(lines), 0.85
+    below, above = 0.25 + _LINE * len(facts + warnings), 0.85
     height = below + 3.9 + above
     figure = Figure((width, height))
     room = {"left": 0.02, "right": 0.98, "bottom": below / height, "top": 1 - above / height}
     grid = figure.add_gridspec(1, len(pictures), wspace=0.05, **room)
     for number, picture in enumerate(pictures):
         picture(thing, figure.add_subplot(grid[number]))
-    colour = PARASITIC if thing.shortfalls else INK
-    figure.text(0.03, 0.1 / height, "\n".join(lines), size="small", color=colour, linespacing=1.4)
+    for number, line in enumerate(facts + warnings):
+        up = (below - 0.25 - _LINE * number) / height
+        figure.text(0.03, up, line, size="small", color=INK if number < len(facts) else PARASITIC)
     return saved(figure, kind, dpi)
 
 
@@ -131,6 +134,15 @@ def motion_card(motion: LargeMotion) -> bytes:
     motions.large_motion(motion, motions.six_axes(figure))
     caption(figure, motion.status, PARASITIC if motion.limits else MUTED)
     return saved(figure)
+
+
+def _falls_short(part: Part) -> bool:
+    problem = part.fused.problem
+    usable = part.strokes if problem.material.strength else []
+    return any(
+        reach.stroke < 0.999 * (mode.stroke or 0)
+        for reach, mode in zip(usable, problem.modes, strict=False)
+    )
 
 
 def _draw_outline(drawing: Drawing, part: Part) -> None:

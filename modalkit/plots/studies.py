@@ -120,6 +120,7 @@ def gallery(study: Study, axs: Sequence[Axes] | None = None, *, count: int = 8) 
         figures, similarity = headline(design).rsplit(",  ", 1)
         judged_title(ax, run.sound, figures, similarity, facts)
         ax.title.set_fontsize("small")
+        ax.set_anchor("N")  # or constrained layout leaves the title too little room
     return panels
 
 
