@@ -1,14 +1,18 @@
 """The editor's outlines, voids, solids and bases: drawn, and from files."""
 
 import io
+import re
 
 import ezdxf
 import numpy as np
 import pytest
 from cases import small
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from panel_hands import draw, draw_region, upload
 
 import modalkit as mk
+from modalkit.files.problem_file import problem_tables
 
 TRAPEZIUM = [[-10, 0], [70, 0], [60, 60], [0, 60]]
 
@@ -56,8 +60,9 @@ def test_a_drawing_in_centimetres_gives_an_outline_with_its_hole(editor):
     def plate(space):
         space.add_lwpolyline(np.divide(TRAPEZIUM, 10), close=True)
         space.add_circle((3, 2.5), 1)
+        space.add_circle((30, 0), 5, dxfattribs={"layer": "logo"})
 
-    editor._tool.value = "outline"
+    editor._tool.value, editor._toolbar.layer.value = "outline", "0"
     upload(editor._toolbar.upload, plate_dxf=dxf(plate, ezdxf.units.CM))
     regions = editor.problem.regions
     assert regions.outline.shape.area == pytest.approx(70 * 60)
@@ -92,6 +97,34 @@ def test_a_bad_file_is_named_and_changes_nothing(editor, name, data, words):
     assert words in editor._status.value
     assert "Error" not in editor._status.value
     assert editor._undo.disabled
+
+
+POINTS = st.tuples(*[st.integers(-4, 16).map(lambda n: 5.0 * n)] * 2)
+TOOLS = ["support", "active", "outline", "void", "solid", "base", "arrow", "pivot", "erase"]
+SHAPES = st.one_of(
+    st.fixed_dictionaries({"polygon": st.lists(POINTS.map(list), min_size=3, max_size=5)}),
+    st.fixed_dictionaries({"circle": st.lists(st.integers(0, 60), min_size=3, max_size=3)}),
+)
+GESTURES = st.one_of(
+    st.tuples(st.sampled_from(TOOLS), st.tuples(POINTS, POINTS)),
+    st.tuples(st.sampled_from(TOOLS[2:6]), SHAPES),
+)
+
+
+@settings(max_examples=15)
+@given(st.lists(GESTURES, min_size=2, max_size=5))
+def test_any_scribble_gets_a_problem_or_a_plain_message_and_can_be_undone(gestures):
+    editor = mk.widgets.EditorPanel(small())
+    for tool, gesture in gestures:
+        if isinstance(gesture, dict):
+            draw_region(editor, tool, **gesture)
+        else:
+            draw(editor, tool, *gesture)
+        assert not re.search("Error|Exception|Warning", editor._status.value)
+    for _ in gestures:
+        editor._undo.click()
+    assert problem_tables(editor.problem) == problem_tables(small())
+    editor.close()
 
 
 def test_a_problem_with_strokes_is_designed_below_the_editor():

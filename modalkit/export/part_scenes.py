@@ -34,7 +34,7 @@ def plain_state(problem: Problem, x: Floats) -> Scene:
 
 def outline_state(part: Part) -> Scene:
     """A spatial part has no outline, and is drawn as its rods on its base."""
-    state = _part_state(part)
+    state = beams_state(part)
     if not part.fused.problem.structure.is_planar:
         mesh = part.base.body.to_mesh()
         corners = np.asarray(mesh.vert_properties)[np.asarray(mesh.tri_verts), :3]
@@ -50,12 +50,12 @@ def stress_state(part: Part, unit: Deformation, stroke: float, top: float) -> Sc
         "heat": _heat(abs(stroke) * unit.stress, top),
         "top": f"{top:.3g} {scenes.stress_unit(unit.problem)}",
     }
-    return _part_state(part) | {"scene": scene}
+    return beams_state(part) | {"scene": scene}
 
 
 def out_of_plane_state(part: Part, motion: Floats, note: str) -> Scene:
     """The flat part in space, swinging in a `motion` (nodes, 6) whose largest z is 1."""
-    structure, state = part.fused.problem.structure, _part_state(part)
+    structure, state = part.fused.problem.structure, beams_state(part)
     flat = state["geometry"]
     nodes = np.column_stack([drawn(flat, structure.nodes), np.zeros(len(structure.nodes))])
     raised = {
@@ -78,7 +78,8 @@ def task_state(
     geometry = state["geometry"]
     room = [singles(drawn(geometry, ring)) for ring in _rings_of(problem.domain)]
     geometry["regions"]["outline"] = room
-    tails, arrows = drawn(geometry, structure.nodes[problem.active_nodes]), []
+    tails = drawn(geometry, structure.nodes[problem.active_nodes])
+    arrows: list[Any] = []
     for mode, motion in zip(problem.modes, unit_modes(problem).T, strict=True):
         field = np.zeros(structure.dofs)
         field[problem.active_dofs] = motion * (mode.stroke or 1) / structure.size
@@ -95,7 +96,7 @@ def task_state(
 
 def motion_state(part: Part, motions: Sequence[tuple[LargeMotion, LargeMotion]]) -> Scene:
     """`motions` has each mode's path to its negative and to its positive stroke."""
-    problem, state = part.fused.problem, _part_state(part)
+    problem, state = part.fused.problem, beams_state(part)
     geometry = state["geometry"]
     top = problem.material.strength or max(way.stress.max() for pair in motions for way in pair)
     ends, widths, _ = motions[0][0].segments(0)
@@ -117,7 +118,7 @@ def motion_state(part: Part, motions: Sequence[tuple[LargeMotion, LargeMotion]])
     return state | {"tool": "motion", "scene": scene}
 
 
-def _part_state(part: Part) -> Scene:
+def beams_state(part: Part) -> Scene:
     """Its beams at their true widths, in a frame that holds the base too."""
     structure = part.fused.problem.structure
     state = plain_state(part.fused.problem, part.fused.x)

@@ -1,6 +1,6 @@
 """The structure on a browser canvas, fed with binary arrays, and the other scripted widgets."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,7 @@ def widget_script(name: str) -> str:
 class Scripted(anywidget.AnyWidget):
     """An event from the browser calls the handler of its name, with its other entries."""
 
-    def __init__(self, handlers: dict[str, Callable[..., Any]], **state: Any) -> None:
+    def __init__(self, handlers: Mapping[str, Any], **state: Any) -> None:
         super().__init__(**state)
         self._handlers = handlers
         self.on_msg(self._receive)

@@ -178,7 +178,8 @@ class EditorPanel(Panel):
                 chord = typed_value(text, "Scale to") if text.strip() else None
                 if chord is None and name.lower().endswith(".dat"):
                     chord = self._sketch.size  # an airfoil's own chord is 1
-                shapes = read_regions(name, data, length, chord=chord)
+                layer = self._toolbar.layer.value.strip() if name.lower().endswith(".dxf") else ""
+                shapes = read_regions(name, data, length, chord=chord, layer=layer or None)
                 region_edits.add_shapes(tables, self._tool.value, shapes)
         self._status.value += marked("warn", " ".join(["", *found]))
 

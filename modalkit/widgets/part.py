@@ -51,6 +51,7 @@ class PartPanel(Panel):
     """
 
     _HEAVY = ("_controls",)
+    _source: Design
 
     def __init__(self, design: Design | Part | State) -> None:
         state = self._join(design, Design | Part, "a Design or a Part")

@@ -35,6 +35,15 @@ class State:
     openings  counts the calls of `open`, and `purpose` says what the last was for
     """
 
+    problem: Problem
+    settings: dict[str, Any]
+    design: Design | None
+    whole: Design | None
+    removed: frozenset[int]
+    part: Part | None
+    running: bool
+    draft: Tables | None
+
     def __init__(self, thing: Thing, settings: Mapping[str, Any] | None = None) -> None:
         self._observers: list[Callable[[], Any]] = []
         self.openings = 0
@@ -119,11 +128,9 @@ class State:
         self.part = thing if isinstance(thing, Part) else None
         if isinstance(thing, Part):
             thing = thing.task if self.has_flexure else thing.source
-        self.problem: Problem = thing if isinstance(thing, Problem) else thing.problem
+        self.problem = thing if isinstance(thing, Problem) else thing.problem
         self.design = self.whole = thing if isinstance(thing, Design) else None
-        self.removed: frozenset[int] = frozenset()
-        self.draft: Tables | None = None
-        self.running = False
+        self.removed, self.draft, self.running = frozenset(), None, False
         self.settings = dict(settings)
         if self.design:
             self.settings = _for_method({**self.design.settings, "start": None} | self.settings)

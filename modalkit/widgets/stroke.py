@@ -258,7 +258,7 @@ class StrokePanel(Panel):
             self._show_task()
             self._show_rest()
             return
-        self._canvas.show(**part_scenes.outline_state(part))
+        self._canvas.show(**part_scenes.beams_state(part))
         self._results.value = ""
         strokes = {number: part.default_stroke(number) for number in range(len(part.task.modes))}
         self._start(part_work.following(part, strokes), self._followed)

@@ -1,5 +1,6 @@
 """The search for a part, as work for a `Job`."""
 
+import dataclasses
 import threading
 import time
 
@@ -57,4 +58,4 @@ class Search:
     def drawing(self, candidate: Candidate) -> Work[FlexurePart]:
         yield Report("Drawing this part.")
         with self._turn:
-            return candidate.part().replace(notes=tuple(self._designer.notes))
+            return dataclasses.replace(candidate.part(), notes=tuple(self._designer.notes))

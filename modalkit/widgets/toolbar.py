@@ -41,7 +41,8 @@ class Toolbar:
         self.upload = Transfer(on_upload, label="From a file…", hint=hint)
         meaning = "Scale the next file to this extent in x, such as an airfoil's chord"
         self.extent = text_field("Scale to", meaning, "as it is")
-        self.options = row(self.way, self.upload, self.extent, kind="mk-form")
+        self.layer = text_field("Layer", "Read only this layer of the next DXF", "all")
+        self.options = row(self.way, self.upload, self.extent, self.layer, kind="mk-form")
 
     @property
     def shape(self) -> str:
@@ -57,5 +58,5 @@ class Toolbar:
         if ways != self.way.options:
             echo(self.way, options=ways, index=0 if ways else None)
         set_shown(self.way, ways)
-        set_shown(self.upload, self.shape)
-        set_shown(self.extent, self.shape)
+        for of_a_file in (self.upload, self.extent, self.layer):
+            set_shown(of_a_file, self.shape)
