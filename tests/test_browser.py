@@ -379,7 +379,7 @@ def hold_in_space(hands):
     hands.page.mouse.up()
     assert hands.view("azimuth") == pytest.approx(azimuth - 20)
     assert (hands.pixels() != first).any(axis=-1).mean() > 0.02
-    hands.canvas.press("ArrowLeft")
+    hands.canvas.press("Shift+ArrowLeft")  # without Shift, Pull would take the key
     assert hands.view("azimuth") == pytest.approx(azimuth - 10)
     hands.touch([(0, 100)], [(-50, 100)])
     hands.until(f"view.azimuth > {azimuth}")

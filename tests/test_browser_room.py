@@ -20,11 +20,11 @@ CLIPPED = """panel => {
   const seen = [panel, ...panel.querySelectorAll(":not(svg *, option)")].filter((part) =>
     part.checkVisibility({ visibilityProperty: true }) && !part.closest(".noUi-target"));
   const sticksOut = (box) => box.width && (box.left < left - 1 || box.right > right + 1);
-  const kinds = ".widget-box, .widget-label, button, .mk-gauge-value, .mk-table";
+  const kinds = ".widget-box, .widget-label, button, .mk-major .mk-gauge-head *, .mk-table";
   const mustFit = (part) => part.matches(kinds) || (part.type == "text" && part.value.length < 7);
   const isCut = (part) => mustFit(part) && part.scrollWidth > part.clientWidth + 1;
   return seen.filter((part) => sticksOut(part.getBoundingClientRect()) || isCut(part))
-    .map((part) => `${part.className}: ${part.textContent.slice(0, 30)}`);
+    .map((part) => `${part.className}: ${part.value ?? part.textContent.slice(0, 30)}`);
 }"""
 
 
@@ -35,16 +35,16 @@ def settles(read, is_right):
         assert time.monotonic() < end, value
 
 
-class TestOnEveryScreen:
+@pytest.fixture(scope="class")
+def lab(tmp_path_factory):
     """With widget messages on a subshell, as JupyterLab 4.4 to 4.6 send them by default."""
+    with open_lab(tmp_path_factory.mktemp("lab"), "perCommTarget", cells=[CELL]) as lab:
+        lab.bench = lab.panel(0)
+        yield lab
+        lab.assert_no_errors()
 
-    @pytest.fixture(scope="class")
-    def lab(self, tmp_path_factory):
-        with open_lab(tmp_path_factory.mktemp("lab"), "perCommTarget", cells=[CELL]) as lab:
-            lab.bench = lab.panel(0)
-            yield lab
-            lab.assert_no_errors()
 
+class TestOnEveryScreen:
     @pytest.mark.parametrize("size", [(1920, 1080), (1280, 720), (390, 844)], ids=str)
     def test_each_tab_fills_the_room_and_nothing_is_clipped(self, lab, size):
         bench = lab.bench

@@ -44,6 +44,7 @@ def test_each_panel_works_alone_and_leaves_a_picture_and_nothing_else(named, kin
     texts = [
         w.value for key, w in alive().items() if key not in before and type(w) is ipywidgets.HTML
     ]
+    texts += [w.description for w in alive().values() if getattr(w, "description_allow_html", 0)]
     assert not any("<script>" in text for text in texts)
     panel.close()
     assert set(alive()) == before

@@ -60,7 +60,15 @@ def checkbox(name: str, tooltip: str, value: bool) -> w.Checkbox:
 
 def control(kind: Any, name: str, tooltip: str, look: str, **options: Any) -> Any:
     """`look` is "slider" or "field", which share the width of a row, or "option"."""
-    return styled(kind(description=name, tooltip=tooltip, **options), f"mk-{look}")
+    made = kind(description=name, tooltip=tooltip, **options)
+    if kind in (w.Text, w.Dropdown):
+        made.description_allow_html, made.description = True, _explained(name, tooltip)
+    return styled(made, f"mk-{look}")
+
+
+def _explained(name: str, tooltip: str) -> str:
+    """As HTML. Text fields and lists show no tooltip of their own once they have a label."""
+    return name and f'<span title="{html.escape(tooltip)}">{html.escape(name)}</span>'
 
 
 def text_field(name: str, tooltip: str, placeholder: str = "") -> w.Text:
@@ -78,6 +86,8 @@ def log_slider(name: str, tooltip: str, value: float, low: float, high: float) -
 def echo(widget: w.Widget, **values: Any) -> None:
     """Show values without taking them for the user's input. See `on_input`."""
     widget._echoing = True
+    if "description" in values and widget.description_allow_html:
+        values["description"] = _explained(values["description"], widget.tooltip)
     if isinstance(values.get("value"), float):
         widget._echoes = [*getattr(widget, "_echoes", ())[-9:], values["value"]]
     try:

@@ -85,6 +85,8 @@ class Fields:
         self.texts = {key: text_field("", tooltip) for key, (_, tooltip) in LABELS.items()}
         for key, field in self.texts.items():
             on_input(field, partial(typed, key))
+        for key in ("youngs_modulus", "mu", "inertia"):
+            self.texts[key].add_class("mk-long")
         self.modes = control(w.Dropdown, "Mode", "The desired mode to show and change", "field")
         self.presets = control(
             w.Dropdown, "", "Add a desired mode", "option", options=["Add…", *PRESETS]

@@ -22,7 +22,7 @@ from .canvas import Canvas
 from .elements import echo, marked, on_input, progress_bar, row, styled, typed_value
 from .jobs import Job, Report, in_a_process
 from .panel import Panel, guarded
-from .part_controls import PartControls
+from .part_controls import LENGTHS, PartControls
 from .part_files import PartFiles
 from .state import State
 from .words import without_beams
@@ -209,7 +209,7 @@ class PartPanel(Panel):
 
     def _shape(self) -> dict[str, Any]:
         shape: dict[str, Any] = {
-            key: typed_value(field.value, field.description) if field.value.strip() else None
+            key: typed_value(field.value, LENGTHS[key][0]) if field.value.strip() else None
             for key, field in self._controls.lengths.items()
         }
         Part(design=self._source, source=self._source, **shape)  # it may refuse them
@@ -240,7 +240,9 @@ class PartPanel(Panel):
     def _fit_stroke(self) -> None:
         mode = self._controls.mode.value
         usable, label = self._usable(mode), f"Stroke ({stroke_unit(self._state.problem, mode)})"
-        reach = _SLIDER_REACH * usable
+        reach, part = _SLIDER_REACH * usable, self._part
+        if part and self._is_examined and part.task.material.strength:  # far enough to see it fail
+            reach = max(reach, _SLIDER_REACH * min(part.strokes[mode].stroke, 4 * usable))
         echo(self._controls.stroke, min=-reach, max=reach, value=usable, description=label)
 
     # The screen

@@ -9,7 +9,7 @@ from ..model.problem import Problem
 from ..parts.part import Part
 from .elements import button, column, control, echo, field_text, row, set_shown, styled, text_field
 
-_LENGTHS = {
+LENGTHS = {
     "fillet": ("Corner radius", "Inner corners are rounded to this radius", "usual"),
     "holes": ("Bolt hole diameter", "Holes of this size are made in the base", "none"),
     "min_feature": ("Warn of walls under", "The thinnest wall or gap that you can make", "none"),
@@ -33,7 +33,7 @@ class PartControls:
         self.check = button("Check shape", "Analyse the real outline in plane stress", check)
         self.lengths = {
             key: text_field(f"{name} ({problem.units.length})", meaning, usual)
-            for key, (name, meaning, usual) in _LENGTHS.items()
+            for key, (name, meaning, usual) in LENGTHS.items()
         }
         for planar in (
             self.follow,

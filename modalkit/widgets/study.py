@@ -75,6 +75,7 @@ class StudyPanel(Panel):
 
         (mu, volume), unit = self._offered, problem.units.stiffness
         self._mu = control(w.Text, f"μ ({unit})", "Values, with spaces between", "field", value=mu)
+        self._mu.layout.flex = "2 1 230px"
         self._volume = control(w.Text, "Volume", "Volume fractions to try", "field", value=volume)
         self._starts = control(
             w.BoundedIntText,
