@@ -109,7 +109,9 @@ class Campaign:
         niches = [Niche(group, kind) for group in self._arena.groups for kind in _SHARES]
         alike = Counter(len(group) for group in self._arena.groups)
         promises = {entry.niche: entry.merit(self._urgency) for entry in self._ranked()[::-1]}
-        promises = promises or {niche: symmetry_bonus(len(niche.group)) for niche in niches}
+        promises = promises or {
+            niche: symmetry_bonus(len(niche.group), self._arena) for niche in niches
+        }
         best, weights = max(promises.values()), []
         for niche in niches:
             behind = best - promises.get(niche, -math.inf)
@@ -133,7 +135,7 @@ class Campaign:
     def _edit(self, heat: Heat) -> Rounds[None]:
         """Layouts of one symmetry and of a like size are edited together, large ones less often."""
         annealing, by_group = heat.annealing.stricter(self._urgency), defaultdict(list)
-        chosen = varied(list(self.trials), self._sized, self._urgency)[: heat.layouts]
+        chosen = varied(self._arena, list(self.trials), self._sized, self._urgency)[: heat.layouts]
         for trial in sorted(chosen, key=lambda trial: len(trial.joints)):
             by_group[trial.sketch.group].append(trial)
         jobs, niches = [], []
@@ -150,7 +152,7 @@ class Campaign:
 
     def _size(self, count: int) -> Rounds[None]:
         """Sizing often reverses the verdict of a trial, so it gets layouts of many kinds."""
-        ranked = varied(list(self.trials), self._sized, self._urgency)
+        ranked = varied(self._arena, list(self.trials), self._sized, self._urgency)
         trials = ranked[: self._affordable(ranked, count)]
         jobs = [Job(size_layout, self.problem, (trial,)) for trial in trials]
         results = yield Round("Sizing the best layouts", jobs, SIZING * count)

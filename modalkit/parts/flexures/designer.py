@@ -18,7 +18,7 @@ from .part import FlexurePart
 from .ranking import distinct, shortfall, varied
 from .refusal import NoValidPart as NoValidPart
 from .refusal import refusal
-from .search.trials import Trial
+from .search.arena import arena_of
 from .shape import Shape
 from .site import site_of
 from .task import mu_note, prepared, rounded
@@ -163,7 +163,7 @@ class PartDesigner:
         if self.done:
             return sized
         fresh = [t for result in self._crew.results if isinstance(result, list) for t in result]
-        trials: list[Trial] = varied(fresh or list(self._campaign.trials))
+        trials = varied(arena_of(self.problem), fresh or list(self._campaign.trials))
         return sized + self._standings.unsized(trials[: _SHOWN - len(sized)])
 
     @property

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 from weakref import WeakKeyDictionary
 
 from .clearance import linked
-from .search.arena import arena_of
+from .search.arena import Arena, arena_of
 from .search.trials import Trial
 from .shape import Shape
 
@@ -14,7 +14,7 @@ _STRICTNESS = 4.0, 1.2  # what a violation costs: sizing mends some, but not all
 
 # In log(support stiffness): what a part may give up to be symmetric, to have twice as many images,
 # to have a member less, and to have one solid body where its active points move as one.
-_SYMMETRY, _MORE_SYMMETRY, _MEMBER, _ONE_BODY = 0.8, 0.3, 0.015, 0.25
+_SYMMETRY, _MORE_SYMMETRY, _MEMBER, _ONE_BODY = 0.8, 0.5, 0.015, 0.6
 
 _merits: WeakKeyDictionary[Shape, float] = WeakKeyDictionary()
 
@@ -22,16 +22,19 @@ _merits: WeakKeyDictionary[Shape, float] = WeakKeyDictionary()
 def shape_merit(shape: Shape) -> float:
     """Its own merit, with what it is worth to look designed."""
     if shape not in _merits:
-        layout = shape.layout
+        layout, arena = shape.layout, arena_of(shape.problem)
         pieces = linked(len(layout.nodes), layout.members[layout.bodies])[layout.active]
-        first, second = pieces[arena_of(shape.problem).rigid_pairs.T]
-        looks = symmetry_bonus(len(layout.symmetries) + 1) - _MEMBER * len(layout.members)
+        first, second = pieces[arena.rigid_pairs.T]
+        looks = symmetry_bonus(len(layout.symmetries) + 1, arena) - _MEMBER * len(layout.members)
         _merits[shape] = shape.merit + looks - _ONE_BODY * bool((first != second).any())
     return _merits[shape]
 
 
-def symmetry_bonus(images: int) -> float:
-    return _SYMMETRY + _MORE_SYMMETRY * math.log2(images / 2) if images > 1 else 0
+def symmetry_bonus(images: int, arena: Arena) -> float:
+    """The more symmetric the problem, the more it jars if the part is not symmetric at all."""
+    if images == 1:
+        return 0
+    return _SYMMETRY + _MORE_SYMMETRY * math.log2(images / 2 * len(arena.groups[-1]) / 2)
 
 
 def shortfall(shape: Shape) -> float:
@@ -53,7 +56,9 @@ def distinct(shapes: list[Shape], apart: float = 0.05) -> list[Shape]:
     return kept
 
 
-def varied(trials: list[Trial], earlier: Sequence[Trial] = (), urgency: float = 1) -> list[Trial]:
+def varied(
+    arena: Arena, trials: list[Trial], earlier: Sequence[Trial] = (), urgency: float = 1
+) -> list[Trial]:
     """From the best down, by a strict and by a lenient measure in turn.
 
     Those come later that are like better ones, or like the `earlier` ones. `urgency` makes both
@@ -62,7 +67,8 @@ def varied(trials: list[Trial], earlier: Sequence[Trial] = (), urgency: float = 
     orders = []
     for strictness in _STRICTNESS:
         merits = [
-            t.merit(urgency * strictness) + symmetry_bonus(len(t.sketch.group)) for t in trials
+            t.merit(urgency * strictness) + symmetry_bonus(len(t.sketch.group), arena)
+            for t in trials
         ]
         orders.append(spread(trials, merits, 1.0, earlier))
     in_turn = (number for pair in zip(*orders, strict=True) for number in pair)
