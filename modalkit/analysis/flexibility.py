@@ -37,7 +37,7 @@ def flexibility(condensation: Condensation, rows: sparse.csr_array) -> tuple[Flo
         u = loads.toarray()
         factor.forward(u)
         passive, condensed = u[:-q].T @ u[:-q], u[-q:]
-    g = np.linalg.solve(condensation.matrix, condensed).T
+    g = np.asarray(np.linalg.solve(condensation.matrix, condensed).T, float)
     return passive + g @ condensed, g
 
 

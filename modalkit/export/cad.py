@@ -141,7 +141,7 @@ def _stl(part: Part) -> bytes:
 def _3mf(part: Part) -> bytes:
     """Written here, since lib3mf's strict mode refuses what trimesh writes."""
     vertices = "".join(
-        f'<vertex x="{x:.6f}" y="{y:.6f}" z="{z:.6f}"/>' for x, y, z in _on_the_bed(part).tolist()
+        f'<vertex x="{x:.9g}" y="{y:.9g}" z="{z:.9g}"/>' for x, y, z in _on_the_bed(part).tolist()
     )
     triangles = "".join(
         f'<triangle v1="{a}" v2="{b}" v3="{c}"/>' for a, b, c in part.solid.triangles.tolist()

@@ -205,7 +205,7 @@ def _runs(
     def depth(span: tuple[float, float]) -> float:
         flush = _outside(line(*span), sizes.thickness) - rim.inside
         stands_off = (flush & clearance).area > 0.05 * sizes.thickness**2
-        return sizes.thickness + sizes.gap * stands_off
+        return sizes.thickness + sizes.gap if stands_off else sizes.thickness
 
     spans = [(a, b) for a, b in pairwise([start, *np.sort(cuts), end]) if b - a > rim.hair]
     groups = [(reach, list(group)) for reach, group in groupby(spans, depth)]
@@ -299,7 +299,7 @@ def _pads(
         in_void = shapely.area(shapely.intersection(discs, voids)) / (0.1 * radius)
         centres.append(places[np.argmin(np.round((covered + in_void) / radius, 6))])
 
-    held = fixed_mask(problem).any(axis=1)
+    held = np.asarray(fixed_mask(problem).any(axis=1))
     links = shapely.linestrings(structure.ends[held[structure.beams].all(axis=1)])
     links = links[shapely.dwithin(links, shapely.multipoints(islands), width / 2)]
     pads = [*shapely.buffer(shapely.points(centres), radius), *shapely.buffer(links, width)]

@@ -37,7 +37,8 @@ def loss_in_finishing(source: Design, fused: Design) -> list[str]:
     share, m = share_kept(source, fused), source.problem.pseudo_mobility
     if not _was_searched(source) or (share >= _KEPT and fused.sound):
         return []
-    return [f"It keeps {share:.0%} of the design's λ{m + 1}. {_obstacle(source, share)}"]
+    loss = f"It keeps {share:.0%} of the design's λ{m + 1}. " if share < _KEPT else ""
+    return [loss + _obstacle(source, share)]
 
 
 def _was_searched(source: Design) -> bool:
@@ -46,6 +47,8 @@ def _was_searched(source: Design) -> bool:
 
 def _obstacle(source: Design, share: float) -> str:
     """Grey beams are thin to save volume, or to be soft. Their strain energy tells which."""
+    if not source.sound:
+        return f"The design is not sound itself. Mend that first: {'; '.join(source.shortfalls)}."
     m, x = source.problem.pseudo_mobility, source.x
     strains = source.condensation.strains(source.eigenmodes[:, : m + 1])
     energy = (strains**2).sum(axis=1) * x / source.eigenvalues[: m + 1, None]
@@ -61,19 +64,14 @@ def _obstacle(source: Design, share: float) -> str:
                 f"thin, and the volume fraction allows {int(volume.limit * len(x))} whole ones. "
                 f"Raise volume_fraction to about {enough:g}, and synthesize again."
             )
-    if source.settings.get("symmetry"):
-        return (
-            "Whole beams that keep its symmetry come in coarse steps. Synthesize with less "
-            "symmetry or none, or else with another mu."
-        )
+    symmetry = " Less symmetry would allow finer steps." if source.settings.get("symmetry") else ""
     if in_grey[:m].max() > 0.5:
         return (
             "μ is the obstacle: the design is soft enough only through thinned beams, and whole "
             "ones are too stiff. Raise mu, use thinner beams or larger cells, or try design_part."
+            + symmetry
         )
-    if not source.sound:
-        return "The design is not sound itself. Mend that first."
-    return "More rounds or another seed may find more."
+    return "More rounds or another seed may find more." + symmetry
 
 
 def strokes_not_reached(motions: list[LargeMotion]) -> list[str]:
@@ -148,7 +146,7 @@ def welded_crossings(source: Design, design: Design, fused: Design) -> list[str]
     if _was_searched(source) and (ceiling is None or ceiling.holds):
         return []
     structure, whole = fused.problem.structure, design.problem.structure
-    is_crossing = KDTree(whole.nodes).query(structure.nodes)[0] > whole.tolerance
+    is_crossing = np.asarray(KDTree(whole.nodes).query(structure.nodes)[0]) > whole.tolerance
     stiffer = (fused.primary_stiffness / design.primary_stiffness).max()
     if not is_crossing.any() or stiffer < _WELDED:
         return []
@@ -169,7 +167,10 @@ def closed_gap(weld: Any) -> list[str]:
     what, cure = {
         "fillet": ("The fillet closes a gap that moves", "Use a smaller fillet."),
         "touch": ("Beams that move apart are welded", "Part them, or use a smaller fillet."),
-        "base": ("The base is welded to a beam that moves", "Use smaller holes or a [[base]]."),
+        "base": (
+            "The base is welded to a beam that moves",
+            "Support the nodes that it covers, or keep it clear of them with a [[base]].",
+        ),
         "solid": ("A solid covers a beam that bends", "Let the solid end at nodes."),
     }[weld.cause]
     return [
@@ -197,12 +198,12 @@ def touching_rods(fused: Design) -> list[str]:
     links = {frozenset(beam) for beam in beams.tolist()}
     nearest = np.column_stack([beams[first, np.int_(s > 0.5)], beams[second, np.int_(t > 0.5)]])
     at_ends = np.isin(s, (0, 1)) & np.isin(t, (0, 1))
-    touching = [k for k in touching if not (at_ends[k] and frozenset(nearest[k].tolist()) in links)]
-    if not touching:
+    welded = [k for k in touching if not (at_ends[k] and frozenset(nearest[k].tolist()) in links)]
+    if not welded:
         return []
-    at = rough_point_text((one + other)[touching[0]] / 2)
+    at = rough_point_text((one + other)[welded[0]] / 2)
     return [
-        f"{len(touching)} pair(s) of rods touch without a joint in the model, the first at {at}. "
+        f"{len(welded)} pair(s) of rods touch without a joint in the model, the first at {at}. "
         "The print welds them, and is stiffer than its figures. Use thinner rods or larger cells."
     ]
 

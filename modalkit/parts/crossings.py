@@ -1,5 +1,7 @@
 """Where straight beams come near each other, in the plane or in space."""
 
+from typing import Any
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -67,7 +69,8 @@ def crossings(ends: Floats, beams: Ints, tolerance: float) -> tuple[Ints, Ints, 
         return first, second, points
 
     # Several beams may cross in one point. They get one joint.
-    same = [min(near) for near in KDTree(points).query_ball_point(points, 10 * tolerance)]
+    near: Any = KDTree(points).query_ball_point(points, 10 * tolerance)
+    same = [min(numbers) for numbers in near]
     leaders, joint = np.unique(same, return_inverse=True)
     pairs = np.column_stack([np.concatenate([first, second]), np.tile(joint, 2)])
     cut, joint = np.unique(pairs, axis=0).T

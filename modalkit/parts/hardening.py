@@ -137,10 +137,12 @@ class Hardening:
 
     def _by_x(self, response: Response, slope: Floats | float = 1.0) -> Response:
         """From the model's pieces to the designed beams, by the chain rule."""
-        gradient, curvature = self._sums @ response.gradient * slope, response.curvature
-        if curvature is not None:
-            curvature = (self._sums @ curvature.T).T * slope
-        return Response(response.name, response.value, gradient, curvature)
+
+        def summed(rows: Floats) -> Floats:
+            return np.asarray((self._sums @ rows.T).T * slope)
+
+        curvature = None if response.curvature is None else summed(response.curvature)
+        return Response(response.name, response.value, summed(response.gradient), curvature)
 
 
 def _of_norm(name: str, value: float, norm: PNorm, slopes: Floats) -> Response:

@@ -77,7 +77,7 @@ class LocalSearch:
                 state = _after(state, moves, best)
             else:
                 both_ways = np.flatnonzero(moves.groups == moves.groups[best])
-                outcomes = [self._forced(state, moves, move) for move in both_ways]
+                outcomes = [self._forced(state, moves, int(move)) for move in both_ways]
                 state = min(outcomes, key=lambda outcome: outcome.value)
         self._state = state
 

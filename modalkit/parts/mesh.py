@@ -82,7 +82,7 @@ def _sides(shape: Any, sizing: Sizing) -> Floats:
         samples = np.concatenate([sides[:, 0], sides.mean(axis=1), sides[:, 1]])
         sizes = sizing.at(samples).reshape(3, -1)
         if not (too_long := lengths > 1.2 * sizes.min(axis=0)).any():
-            return sides
+            return np.asarray(sides)
         counts = np.maximum(np.ceil(lengths / sizes.max(axis=0)), 2)
         _check_work(np.where(too_long, counts, 1).sum())
         sides = _split(sides, np.where(too_long, counts, 1).astype(np.intp))

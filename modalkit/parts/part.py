@@ -10,9 +10,9 @@ import numpy as np
 
 from .. import door
 from ..analysis.design import Design, analyze
-from ..analysis.large_motion import Follower, LargeMotion, Load, least_support, stroke_motions
+from ..analysis.large_motion import Follower, LargeMotion, least_support, stroke_motions
 from ..analysis.meant import is_angle
-from ..analysis.mechanism import Mechanism
+from ..analysis.mechanism import Load, Mechanism
 from ..analysis.presence import present
 from ..analysis.soundness import SOUNDNESS, similarity_text
 from ..analysis.threads import one_thread
@@ -249,7 +249,7 @@ class Part:
         from .base import make_base
 
         structure, hole = self._structure, self.holes or 0
-        is_foot = fixed_mask(self.fused.problem).any(axis=1)
+        is_foot = np.asarray(fixed_mask(self.fused.problem).any(axis=1))
         feet, width = structure.nodes[is_foot], float(structure.widths.max())
         if structure.is_planar:
             tip = _TIP * float(structure.widths[is_foot[structure.beams].any(axis=1)].max())

@@ -115,7 +115,7 @@ def _plates(problem: Problem, feet: Floats, sizes: Sizes, hole: float) -> tuple[
     """A plate lies flush on a face that is all supported. Elsewhere cones reach the feet."""
     structure = problem.structure
     frame = np.array([structure.nodes.min(axis=0), structure.nodes.max(axis=0)])
-    held = fixed_mask(problem).any(axis=1)
+    held = np.asarray(fixed_mask(problem).any(axis=1))
 
     def on(face: Face, points: Floats) -> Any:
         return np.abs(points[:, face[0]] - frame[face[1], face[0]]) <= structure.tolerance

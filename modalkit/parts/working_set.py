@@ -1,5 +1,7 @@
 """Which beams a round of finishing looks at."""
 
+from typing import Any
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -31,8 +33,8 @@ def working_set(
     m, energy = design.problem.pseudo_mobility, energies(design)
     x = np.zeros(len(free))
     x[model.groups] = design.x
-    kinematic = np.bincount(model.parents, energy[:m].sum(axis=0))
-    parasitic = np.bincount(model.parents, energy[m : m + 3].sum(axis=0))
+    kinematic: Any = np.bincount(model.parents, energy[:m].sum(axis=0))
+    parasitic: Any = np.bincount(model.parents, energy[m : m + 3].sum(axis=0))
     sizes = np.bincount(groups)
     interest = np.bincount(groups, _interest(structure, x[groups], kinematic, parasitic)) / sizes
 
