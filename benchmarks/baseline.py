@@ -34,6 +34,27 @@ def element_matrices(structure):
     return turn.transpose(0, 2, 1) @ np.moveaxis(local, 2, 0) @ turn
 
 
+def rod_matrices(problem):
+    """(beams, 12, 12) for the round rods of a space frame, from their six ways to deform."""
+    structure, material = problem.structure, problem.material
+    chord = np.diff(structure.nodes[structure.beams], axis=1)[:, 0]
+    radius = problem.section.diameter / 2
+    modulus, inertia = material.youngs_modulus, np.pi * radius**4 / 4
+    shear, none = modulus / (2 * (1 + material.poisson)), np.zeros(3)
+    matrices = []
+    for length, along in zip(np.linalg.norm(chord, axis=1), chord, strict=True):
+        along = along / length
+        stretch, twist = np.r_[-along, none, along, none], np.r_[none, -along, none, along]
+        matrix = modulus * np.pi * radius**2 * np.outer(stretch, stretch)
+        matrix += shear * 2 * inertia * np.outer(twist, twist)
+        for axis in null_space([along]).T:  # each end's turn about it, less that of the chord
+            sway = np.cross(axis, along) / length
+            turns = np.array([np.r_[sway, axis, -sway, none], np.r_[sway, none, -sway, axis]])
+            matrix += modulus * inertia * turns.T @ [[4, 2], [2, 4]] @ turns
+        matrices.append(matrix / length)
+    return np.array(matrices)
+
+
 class Baseline:
     """All that does not depend on x is prepared here, and is not timed."""
 

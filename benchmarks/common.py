@@ -26,7 +26,8 @@ def seconds(action, *arguments):
 def describe(design):
     values = ", ".join(f"{v:.1f}" for v in design.eigenvalues[: design.problem.pseudo_mobility + 2])
     verdict = "sound" if design.sound else "NOT SOUND"
-    return f"S {design.selectivity:.1f}, 1 − δ {1 - design.similarity:.1e}, λ {values}, {verdict}"
+    figures = f"λ_m+1/μ {design.stiffness_ratio:.2f}, S {design.selectivity:.1f}"
+    return f"{figures}, 1 − δ {1 - design.similarity:.1e}, λ {values}, {verdict}"
 
 
 def header():

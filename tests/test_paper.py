@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from baseline import Baseline
@@ -136,3 +139,42 @@ def test_a_run_that_cannot_improve_says_converged():
     assert design.stop_reason == "converged"
     assert len(design.history) < 50
     assert_allclose(design.eigenvalues, mk.analyze(problem).eigenvalues, rtol=1e-6)
+
+
+def crowded_programme():
+    random = np.random.default_rng(0)
+    rows, ones = random.normal(size=(6, 40)), np.ones(40)
+    return Programme(random.normal(size=40), -ones, ones, rows, np.zeros(6), np.zeros(6), ones[:6])
+
+
+def test_highs_keeps_to_one_thread_unless_the_program_has_started_more():
+    program = """
+import highspy, modalkit as mk
+from modalkit.synthesis.simplex import Simplex
+print(Simplex()._highs.getOptionValue("threads")[1])
+theirs = highspy.Highs()
+theirs.silent()
+theirs.setOptionValue("threads", 2)
+theirs.maximize(theirs.addVariable(ub=1))
+problem = mk.examples.rotation_translation()
+print(len(mk.synthesize(problem, method="paper", iterations=3, progress=False).history))
+"""
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == ["1", "3"]
+
+
+def test_a_result_that_is_not_the_optimum_is_never_taken():
+    solver = Simplex()
+    solver._highs.setOptionValue("simplex_iteration_limit", 1)
+    with pytest.raises(RuntimeError, match="no optimum"):
+        solver.solve(crowded_programme())
+
+
+def test_a_cold_restart_finds_the_same_optimum(monkeypatch):
+    solver, failures = Simplex(), [False, False]
+    run = solver._run
+    monkeypatch.setattr(solver, "_run", lambda: failures.pop() if failures else run())
+    assert_allclose(
+        solver.solve(crowded_programme()), Simplex().solve(crowded_programme()), atol=1e-6
+    )
+    assert not failures
+    assert solver._highs.getOptionValue("primal_feasibility_tolerance")[1] == 1e-9

@@ -4,7 +4,7 @@ A descent settles on a layout within some dozens of steps, and more steps do not
 run spends its steps on many:
 
     starts   from an even grey, and on slender problems from a search among long beams
-    hops     from the best design so far, disturbed (basin hopping, Wales and Doye 1997)
+    hops     from the best design so far, disturbed (basin hopping)
     finish   from the best design, with the prices rising until every constraint holds
 
 A descent that stalls or collapses is dropped. A symmetric problem is searched mostly among its
@@ -13,7 +13,8 @@ symmetric designs, which are far fewer and seldom worse.
 
 from collections.abc import Mapping
 from functools import cached_property
-from math import inf, log
+from itertools import cycle
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -23,25 +24,26 @@ from ..model.arrays import Floats
 from ..model.problem import Problem
 from .descent import Descent, Goal, Record
 from .disturbances import Disturbances
+from .finish import Finish
 from .long_beams import LongBeams, LongBeamSearch, is_slender
-from .settings import Targets, between
+from .settings import Targets
+from .strides import Ramp, hop_stride, start_stride
 from .subspaces import Subspaces
 from .variables import Variables
 
 _GREY = 0.2  # the x of an even start
-_STARTS_UNTIL = 0.4  # the share of a run in which new starts begin
+_START_RAMP_STEPS = 40
+_START_RAMP_HEIGHTS = (6.0, 15.0)  # in turn
+_HOP_RAMP = Ramp(steps=8, height=4.0)
+_STARTS_UNTIL, _SLENDER_STARTS_UNTIL = 0.25, 0.4  # the share of a run in which new starts begin
 _LONG_BEAM_STEPS = 3  # in one step of the run
-_HOP_STAGE = (0.3, 0.6)  # at the beginning and the end of a run
-_PRICE, _PRICE_RISE = 1.0, 1.005  # of λ_m above μ at a descent's first step, and from step to step
+_FINISH_STEPS = 50
+_WINDOW = {"start": 7, "hop": 4}  # steps over which a descent's gain is judged
+
 _LOPSIDED = 0.01  # the merit that a design must gain to give up the problem's symmetry
 _FREE_HOPS = 0.1  # the share of hops that may give it up
-
-_FINISH_STEPS = 50
-_FINISH_STAGE = 0.6
-_FINISH_PRICE = (1.2, 30.0)
-_SETTLING = 20  # the last steps, which shrink so that the constraints hold at the end
-_COLLAPSE = log(4)  # a loss of merit from which the finish starts again, with shorter steps
-_WINDOW = {"start": 8, "hop": 4}
+_TOO_ROUGH = 0.06  # a hop that ends this much merit below the best has disturbed too much
+_LEAST_EXTENT = 0.05
 
 
 class GradientMethod:
@@ -51,18 +53,24 @@ class GradientMethod:
 
     def __init__(self, problem: Problem, variables: Variables, settings: Mapping[str, Any]) -> None:
         self._problem = problem
+        self._settings = settings
         self._goal = Goal.of(problem, settings)
         self._subspaces = Subspaces(problem, variables, settings)
         self._random = np.random.default_rng(settings["seed"])
         self._disturbances = Disturbances(problem, self._random)
-
-        symmetric, free = self._subspaces.symmetric, self._subspaces.free
-        self._starts = [("start", free)] if symmetric is not free else []
-        if is_slender(problem):
-            long = ("long beams", symmetric)
-            self._starts = [long, ("long beams", free), *self._starts, long]
+        self._extent = 1.0  # the share of the design that a hop disturbs
+        self._heights = cycle(_START_RAMP_HEIGHTS)
         self._aim: tuple[Any, ...] = ()
         self.activity = "start"
+
+        # The starts after the first, each with whether it keeps the problem's symmetry.
+        if is_slender(problem):
+            long = [("long beams", True), ("long beams", False), ("long beams", True)]
+            self._starts = cycle([*long, ("start", False), ("start", True)])
+            self._starts_until = _SLENDER_STARTS_UNTIL
+        else:
+            self._starts = cycle([("start", True), ("start", False), ("start", True)])
+            self._starts_until = _STARTS_UNTIL
 
     def start(self) -> Floats:
         return self._grey(self._subspaces.symmetric)
@@ -72,14 +80,19 @@ class GradientMethod:
         if aim != self._aim:
             self._take_up(design, targets)
             self._aim = aim
+        if self.activity == "finish":
+            return self._finish.step(design, targets)
         if self.activity == "long beams":
             return self._search_long_beams(targets)
         if not self._descent.merits and design.x is not self._descent.start:
             return self._descent.start  # Ctrl-C came between the jump and its record
-        if self.activity == "finish":
-            return self._finish(design, targets)
 
-        x = self._explore(design, targets)
+        age = len(self._descent.merits)
+        if self.activity == "start":
+            stride = start_stride(age, self._ramp)
+        else:
+            stride = hop_stride(age, self._ramp, targets.progress)
+        x = self._descent.step(design, targets, stride)
         if targets.steps_left <= self._finish_steps or self._has_stalled():
             return self._next_descent(x, targets)
         return x
@@ -90,56 +103,74 @@ class GradientMethod:
         variables = self._subspaces.kept_by(design.x)
         self._best = Record(-inf, design.x, variables)
         self._finish_steps = min(_FINISH_STEPS, targets.steps_left // 2)
-        self._caution = 1.0
-        self._begin("start" if targets.progress < _STARTS_UNTIL else "hop", design.x, variables)
+        activity = "start" if targets.progress < self._starts_until else "hop"
+        ramp = Ramp() if targets.progress else self._start_ramp(targets)
+        self._begin(activity, design.x, variables, ramp)
 
-    def _begin(self, activity: str, x: Floats, variables: Variables) -> Floats:
+    def _begin(self, activity: str, x: Floats, variables: Variables, ramp: Ramp) -> Floats:
         self._descent = Descent(x, variables, self._goal)
+        self._ramp = ramp
         self.activity = activity
         return x
 
-    def _explore(self, design: Design, targets: Targets) -> Floats:
-        age = len(self._descent.merits)
-        if self.activity == "start":
-            stage = min(age / 100, _HOP_STAGE[1])
-        else:
-            stage = between(*_HOP_STAGE, targets.progress)
-        return self._descent.step(design, targets, stage, _PRICE * _PRICE_RISE**age)
-
     def _has_stalled(self) -> bool:
-        rival = self._best.merit + self._handicap(self._descent.record) - self._handicap(self._best)
-        return self._descent.has_stalled(_WINDOW[self.activity], rival)
+        window = _WINDOW[self.activity]
+        if len(self._descent.merits) < self._ramp.steps + window:
+            return False
+        rival = self._score(self._best) + self._handicap(self._descent.variables)
+        return self._descent.has_stalled(window, rival)
 
-    def _handicap(self, record: Record) -> float:
-        return _LOPSIDED if record.variables is self._subspaces.free else 0.0
+    def _handicap(self, variables: Variables) -> float:
+        return _LOPSIDED if variables is self._subspaces.free else 0.0
+
+    def _score(self, record: Record) -> float:
+        return record.merit - self._handicap(record.variables)
 
     def _next_descent(self, latest: Floats, targets: Targets) -> Floats:
         """Keep the better of two records, and choose where to go on. `latest` is the next x."""
         found = self._descent.record
-        if not targets.may_jump:
+        if self.activity == "hop":
+            too_rough = found.merit < self._best.merit - _TOO_ROUGH
+            self._extent = np.clip(self._extent * (0.5 if too_rough else 1.4), _LEAST_EXTENT, 1)
+        if targets.may_jump:
+            self._best = max(self._best, found, key=self._score)
+        else:
             self._best = Record(-inf, latest, found.variables)
-        elif found.merit - self._handicap(found) > self._best.merit - self._handicap(self._best):
-            self._best = found
 
-        if targets.steps_left <= 1.2 * self._finish_steps:
-            self._finish_steps = max(targets.steps_left - 1, 1)
-            return self._begin("finish", self._best.x, self._best.variables)
+        if self._is_time_to_finish(targets):
+            descent = Descent(self._best.x, self._best.variables, self._goal)
+            self._finish = Finish(descent, targets.steps_left - 1, self._settings)
+            self.activity = "finish"
+            return self._best.x
         if not targets.may_jump:
-            return self._begin("hop", latest, found.variables)
-        if self._starts and targets.progress < _STARTS_UNTIL:
-            return self._next_start()
+            return self._begin("hop", latest, found.variables, Ramp())
+        if targets.progress < self._starts_until:
+            return self._next_start(targets)
+        return self._next_hop()
+
+    def _is_time_to_finish(self, targets: Targets) -> bool:
+        """Whether too few steps are left for another descent before the last."""
+        return targets.steps_left <= 1.2 * self._finish_steps
+
+    def _next_start(self, targets: Targets) -> Floats:
+        activity, symmetric = next(self._starts)
+        variables = self._subspaces.symmetric if symmetric else self._subspaces.free
+        if activity == "start":
+            ramp = self._start_ramp(targets)
+            return self._begin(activity, self._grey(variables), variables, ramp)
+        self._search = LongBeamSearch(self._long_beams, variables, self._random)
+        return self._begin(activity, self._search.x, variables, Ramp())
+
+    def _next_hop(self) -> Floats:
         variables = self._best.variables
         if self._random.random() < _FREE_HOPS:
             variables = self._subspaces.free
-        x = self._disturbances.any_of(self._best.x, variables)
-        return self._begin("hop", x, variables)
+        x = self._disturbances.any_of(self._best.x, variables, self._extent)
+        ramp = Ramp(_HOP_RAMP.steps, _HOP_RAMP.height**self._extent)
+        return self._begin("hop", x, variables, ramp)
 
-    def _next_start(self) -> Floats:
-        activity, variables = self._starts.pop(0)
-        if activity == "start":
-            return self._begin(activity, self._grey(variables), variables)
-        self._search = LongBeamSearch(self._long_beams, variables, self._random)
-        return self._begin(activity, self._search.x, variables)
+    def _start_ramp(self, targets: Targets) -> Ramp:
+        return Ramp(min(_START_RAMP_STEPS, targets.steps_left // 4), next(self._heights))
 
     def _grey(self, variables: Variables) -> Floats:
         """Thin and nearly even, so that the problem and not the noise picks the layout."""
@@ -149,21 +180,9 @@ class GradientMethod:
     def _search_long_beams(self, targets: Targets) -> Floats:
         for _ in range(_LONG_BEAM_STEPS):
             self._search.step(targets.mu)
-        if self._search.done or targets.steps_left <= 1.2 * self._finish_steps:
-            return self._begin("start", self._search.x, self._descent.record.variables)
+        if self._search.done or self._is_time_to_finish(targets):
+            return self._begin("start", self._search.x, self._descent.variables, Ramp())
         return self._search.x
-
-    def _finish(self, design: Design, targets: Targets) -> Floats:
-        done = max(1 - (targets.steps_left - 1) / self._finish_steps, 0)
-        stage = _FINISH_STAGE + (1 - _FINISH_STAGE) * done
-        damping = self._caution * min(1, targets.steps_left / _SETTLING) ** 2
-        descent = self._descent
-        x = descent.step(design, targets, stage, between(*_FINISH_PRICE, done), damping, final=True)
-        collapsed = descent.merits[-1] < descent.record.merit - _COLLAPSE
-        if collapsed and targets.may_jump and self._caution > 0.3:
-            self._caution /= 2
-            return self._begin("finish", descent.record.x, descent.record.variables)
-        return x
 
     @cached_property
     def _long_beams(self) -> LongBeams:

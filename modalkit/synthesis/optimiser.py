@@ -20,9 +20,9 @@ from .quadratic import solve_step
 from .variables import Variables
 
 # The distance to an asymptote, in units of the variable's own size.
-_FIRST_ASYMPTOTE, _NEAREST_ASYMPTOTE, _FARTHEST_ASYMPTOTE = 0.5, 0.05, 10.0
+_FIRST_ASYMPTOTE, _FARTHEST_ASYMPTOTE = 0.5, 10.0
 _ADAPTATION = np.array([1.0, 1.35, 0.65])  # after no move, a move the same way, and a reversal
-_MOST_LOSS, _MOST_GAIN = 0.7, 2.0  # in one step, in units of the variable's own size
+_MOST_LOSS, _MOST_GAIN = 0.85, 2.0  # in one step, in units of the variable's own size
 
 
 @dataclass(slots=True)
@@ -56,11 +56,14 @@ class Constraint:
 @dataclass(slots=True)
 class MoveLimits:
     """No x changes by more than `nu`. Steps are in proportion to x + `offset`, so that the
-    thinnest beams can still grow, and a `damping` below 1 shortens them all."""
+    thinnest beams can still grow, and a `damping` below 1 shortens them all. A variable that
+    keeps turning back slows down until its asymptote is `nearest_asymptote` times its size away.
+    """
 
     nu: float
     offset: float
     damping: float = 1.0
+    nearest_asymptote: float = 0.05
 
 
 class Optimiser:
@@ -95,6 +98,7 @@ class Optimiser:
         rows = self._variables.reduce(np.concatenate(rows))
         gradient_size = weights @ np.abs(rows[:last]) + 1e-30
 
+        self._asymptotes = np.maximum(self._asymptotes, limits.nearest_asymptote)
         z = self._variables.pick(x)
         size = limits.damping * (z + limits.offset)
         loss = _MOST_LOSS * limits.damping * z  # never all, for a thin beam may carry much
@@ -121,8 +125,7 @@ class Optimiser:
 
     def _adapt_asymptotes(self, change: Floats) -> None:
         trend = np.sign(change * self._last_change).astype(np.intp)
-        distance = self._asymptotes * _ADAPTATION[trend]
-        self._asymptotes = np.minimum(np.maximum(distance, _NEAREST_ASYMPTOTE), _FARTHEST_ASYMPTOTE)
+        self._asymptotes = np.minimum(self._asymptotes * _ADAPTATION[trend], _FARTHEST_ASYMPTOTE)
         self._last_change = change
 
 

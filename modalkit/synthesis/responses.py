@@ -13,7 +13,7 @@ from ..model.arrays import Floats
 from .motions import Motions, PNorm, energies
 from .optimiser import Response
 
-_MOST_RIVALS = 4  # eigenvalues of one norm whose curvature the optimiser is told
+_MOST_RIVALS = 6  # eigenvalues of one norm whose curvature the optimiser is told
 _LEAST_SHARE = 0.01  # of the norm, that such an eigenvalue has
 
 

@@ -57,7 +57,7 @@ def find_symmetries(problem: Problem, mu: ArrayLike | None = None) -> list[Symme
             and _keeps_modes(problem, limits, dofs, signs)
         ):
             continue
-        beams = _beam_images(structure, nodes)
+        beams = beam_images(structure, nodes)
         if (
             (beams >= 0).all()
             and np.array_equal(problem.solid_beams[beams], problem.solid_beams)
@@ -110,7 +110,7 @@ def _named(structure: Structure, symmetry: str | None) -> list[Floats]:
 
 
 def _required_images(structure: Structure, matrix: Floats) -> Ints:
-    beams = _beam_images(structure, _node_images(_places(structure), matrix))
+    beams = beam_images(structure, _node_images(_places(structure), matrix))
     if (beams < 0).any():
         ends = structure.ends[np.argmin(beams)]
         kind = "mirror" if np.linalg.det(matrix) < 0 else "turned"
@@ -153,9 +153,9 @@ def _node_images(places: Ints, matrix: Floats) -> Ints:
     return _looked_up(places @ matrix.T.astype(np.intp) @ digits, places @ digits)
 
 
-def _beam_images(structure: Structure, nodes: Ints) -> Ints:
-    """The beam that each beam lands on, or −1."""
-    digits = np.array([len(nodes), 1])
+def beam_images(structure: Structure, nodes: Ints) -> Ints:
+    """The beam that each beam lands on, or −1, from the same for each node."""
+    digits = np.array([len(nodes), 1])  # a pair of nodes as one number, negative if one is lost
     images = np.sort(nodes[structure.beams], axis=1)
     return _looked_up(images @ digits, np.sort(structure.beams, axis=1) @ digits)
 

@@ -57,6 +57,12 @@ class Variables:
         """The z that each orbit's first beam has."""
         return x if self._one_each else x[self._first]
 
+    def first_by(self, keys: Floats) -> Ints:
+        """For each z, its beam with the least of these `keys` (beams,)."""
+        order = np.argsort(keys, kind="stable")
+        _, first = np.unique(self._source[order], return_index=True)
+        return np.asarray(order[first[: len(self.weights)]])
+
     def reduce(self, rows: Floats) -> Floats:
         """Derivatives by x (..., beams) as derivatives by z."""
         return rows if self._one_each else np.ascontiguousarray((self._sums @ rows.T).T)

@@ -1,0 +1,57 @@
+"""The gradient method's last descent, which must end on a sound and tidy design."""
+
+import copy
+from collections.abc import Mapping
+from math import log
+from typing import Any
+
+import numpy as np
+
+from ..analysis.design import Design
+from ..model.arrays import Floats
+from .descent import Descent
+from .idle import without_idle_beams
+from .settings import Targets
+from .strides import finish_stride
+
+_COLLAPSE = log(2)  # a loss of merit after which it goes back, and takes shorter steps
+_LEAST_DAMPING = 0.2
+_TIDY_AT = (8, 2)  # the steps that are left when idle beams go
+
+
+class Finish:
+    """Takes a `descent` through the last `steps` of a run with these `settings`."""
+
+    def __init__(self, descent: Descent, steps: int, settings: Mapping[str, Any]) -> None:
+        self._descent = descent
+        self._steps = max(steps, 1)
+        self._settings = settings
+        self._damping = 1.0
+        self._last_sound: Floats | None = None
+
+    def step(self, design: Design, targets: Targets) -> Floats:
+        """The next x."""
+        descent, left = self._descent, targets.steps_left
+        if not descent.merits and design.x is not descent.start:
+            return descent.start  # Ctrl-C came between the jump and its record
+        if left <= 2 * _TIDY_AT[0] and self._is_sound(design, targets):
+            self._last_sound = design.x
+        if left == 1 and targets.may_jump and self._last_sound is not None:
+            return self._last_sound
+        if left in _TIDY_AT:
+            tidy = without_idle_beams(design, descent.variables)
+            return tidy if targets.may_jump else np.maximum(tidy, design.x - targets.nu)
+
+        stride = finish_stride(left, self._steps, self._damping, may_grow=left > _TIDY_AT[0])
+        x = descent.step(design, targets, stride)
+        collapsed = descent.merits[-1] < descent.record.merit - _COLLAPSE
+        if collapsed and targets.may_jump and self._damping > _LEAST_DAMPING:
+            self._damping /= 2
+            return descent.record.x
+        return x
+
+    def _is_sound(self, design: Design, targets: Targets) -> bool:
+        settings = {"mu": targets.mu, "volume_fraction": targets.volume / len(design.x)}
+        judged = copy.copy(design)  # with what has been worked out for it
+        vars(judged).update(settings={**self._settings, **settings})
+        return judged.sound and judged.feasible
