@@ -347,7 +347,7 @@ def test_from_the_menu_to_a_part_for_a_stroke(lab, bench):
     assert Path(bench.download("Datasheet")).read_bytes().startswith(b"%PDF")
 
     bench.root.get_by_label("Swing").uncheck()
-    bench.root.get_by_label("Stroke", exact=True).fill("10")  # the step at rest
+    bench.root.get_by_role("slider", name="Stroke").fill("10")  # the step at rest
     at_rest = bench.pixels()
     bench.drag((50, 100), (95, 100))
     expect(bench.find(".mk-stroke")).to_have_text("8 mm")

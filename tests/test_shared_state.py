@@ -126,3 +126,5 @@ def test_a_planar_tab_says_so_in_space(name):
     assert "in the plane only" in bench._status.value
     assert tab(bench, "Modes").mode.shape == bench.problem.active_dofs.shape
     assert bench._status.value == ""
+    bench._menu.value = "own"
+    assert "Ready" in bench._panels[bench._tabs.value]._status.value

@@ -84,6 +84,17 @@ def test_stopping_keeps_the_best_so_far_and_the_search_can_go_on():
     panel.close()
 
 
+def test_a_demand_that_cannot_be_met_is_named_and_the_cure_can_be_taken():
+    panel = mk.widgets.StrokePanel(mk.examples.textbook("guide"), effort=0.02, workers=1)
+    panel._form.texts["mu", None].value = "0.001"
+    panel.run()
+    assert (panel.part, panel._ease.layout.display) == (None, None)
+    assert re.search("mk-warn.*μ", panel._results.value)
+    panel._ease.click()
+    assert panel.part.shortfalls == []
+    assert float(panel._form.texts["mu", None].value) == panel.part.task.mu > 0.001
+
+
 def test_what_is_missing_or_wrong_is_named_and_nothing_is_lost(searched):
     bare = mk.widgets.StrokePanel(small())
     bare.run()

@@ -63,7 +63,7 @@ def designing(bench, camera):
     expect(bench.find(".mk-results").first).to_contain_text("Valid")
     bench.root.get_by_label("Swing").uncheck()
     for place in (10, 13, 16, 19, 20, 19, 16, 13, 10, 7, 4, 1, 0, 1, 4, 7, 10):
-        bench.root.get_by_label("Stroke", exact=True).fill(str(place))
+        bench.root.get_by_role("slider", name="Stroke").fill(str(place))
         camera.take(120)
 
 

@@ -21,6 +21,8 @@ _PAGE = """<!doctype html>
 :root {{ color-scheme: light dark; --jp-ui-font-color1: CanvasText; --jp-border-color2: #8884;
   --jp-layout-color0: Canvas; --jp-layout-color2: color-mix(in srgb, Canvas 88%, CanvasText); }}
 body {{ margin: 12px; font-family: system-ui, sans-serif; }}
+main.mk-outer {{ --mk-height: clamp(240px, min(100vh - 290px, 110cqw), 1400px); }}
+.mk-gauges {{ margin-top: 8px; }}
 h1 {{ margin: 4px 0; font-size: 17px; overflow-wrap: anywhere; }}
 </style>
 <main class="mk-panel mk-outer">

@@ -127,6 +127,11 @@ class Panel:
         self._state = given
         return given
 
+    def _move_status(self, box: w.Box, place: int) -> None:
+        """From the foot of the panel to among the children of `box`."""
+        self._box.children = [child for child in self._box.children if child is not self._status]
+        box.children = [*box.children[:place], self._status, *box.children[place:]]
+
     def _set_in_view(self, in_view: bool) -> None:
         """A panel on a hidden tab catches up when it is shown again."""
         self._in_view = in_view

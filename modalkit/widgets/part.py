@@ -66,6 +66,7 @@ class PartPanel(Panel):
         left = controls.around(self._canvas, self._files.widget)
         self.lay_out(row(styled(left, "mk-left"), controls.side, kind="mk-top"))
         self._box.add_class("mk-maker")
+        self._move_status(controls.side, 1)
         for field in controls.lengths.values():
             on_input(field, lambda _: self._reshape())
         on_input(controls.view, lambda _: self._draw())

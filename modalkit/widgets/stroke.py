@@ -94,14 +94,14 @@ class StrokePanel(Panel):
         self._gallery, self._files = Gallery(self._choose), PartFiles(state)
         self._progress = w.HTML()
         self._results = styled(w.HTML(), "mk-results")
-        self._details = styled(w.HTML(), "mk-results", "mk-details")
-        side = [self._progress, self._results, self._ease, self._gallery, self._files.widget]
+        self._details = styled(w.HTML(), "mk-results")
+        side = [self._progress, self._results, self._ease, self._gallery]
+        side += [self._files.widget, self._details]
         actions = row(form.effort, form.seed, self._run, self._stop, kind="mk-tight")
         self.lay_out(
             row(form.strokes, styled(actions, "mk-end")),
             form.others,
             row(styled(self._canvas, "mk-left"), column(*side, kind="mk-side"), kind="mk-top"),
-            self._details,
         )
         self._box.add_class("mk-designer")
         self._follow()

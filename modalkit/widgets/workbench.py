@@ -43,7 +43,7 @@ _MAKERS: dict[str, Callable[[State], Panel]] = {
     "Part": PartPanel,
 }
 _FORMS = ("Problem", "Stroke")  # the tabs that change the state's draft
-_BACK = "back"
+_BACK, _OWN = "back", "own"  # in the menu, besides the examples
 
 
 class Workbench(Panel):
@@ -231,6 +231,7 @@ class Workbench(Panel):
             options.append((f"Back to {_name_of(self._before)}", _BACK))
         listed = examples.CATALOGUE.values()
         options += [(f"{example.group}: {example.title}", example.name) for example in listed]
+        options.append(("Your own: A sample to draw on", _OWN))
         echo(self._menu, options=options, index=0)
 
     @guarded
@@ -239,6 +240,9 @@ class Workbench(Panel):
         hand_design = name.removesuffix("_by_hand")
         if name == _BACK and self._before is not None:
             self._state.open(self._before)
+        elif name == _OWN:
+            self._state.open(starter())
+            self._tabs.value = "Problem"
         elif name:
             with doubts():
                 thing = (
