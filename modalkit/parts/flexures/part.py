@@ -139,7 +139,7 @@ class FlexurePart(Part):
         from .notches import notches
 
         found = notches(self.fused, self.outline, self.base.held)
-        stress, point = 0.0, None
+        stress, point = 0.0, found[0].point
         for motion in self._asked_motions:
             notch = found[mode_number(self.problem, motion.mode)]
             if notch.factor * motion.stress.max() > stress:
