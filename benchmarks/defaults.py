@@ -1,4 +1,4 @@
-"""What one default run gives: λ_{m+1}/μ over seeds from 100, on which nothing was tuned.
+"""What one default run gives: λ_{m+1}/μ over seeds from 200, on which nothing was tuned.
 
     python benchmarks/defaults.py                        # every group
     python benchmarks/defaults.py 1 2 3 --release ../release
@@ -24,7 +24,7 @@ from modalkit.analysis.presence import present
 from modalkit.examples.catalogue import SPATIAL, TASKS
 from modalkit.synthesis.idle import workloads
 
-FIRST_SEED = 100
+FIRST_SEED = 200
 IDLE = 1e-5  # of a mean beam's energy, in every soft mode
 TIMED_RUN = """
 import sys, time, modalkit as mk

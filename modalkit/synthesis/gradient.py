@@ -33,7 +33,7 @@ from .variables import Variables
 
 _GREY = 0.2  # the x of an even start
 _START_RAMP_STEPS = 40
-_START_RAMP_HEIGHTS = (6.0, 15.0)  # in turn
+_START_RAMP_HEIGHTS = (6.0, 30.0)  # in turn
 _HOP_RAMP = Ramp(steps=8, height=4.0)
 _STARTS_UNTIL, _SLENDER_STARTS_UNTIL = 0.25, 0.4  # the share of a run in which new starts begin
 _LONG_BEAM_STEPS = 3  # in one step of the run
