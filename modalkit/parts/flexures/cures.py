@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Generator, Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -103,7 +104,7 @@ def _sized_for(problem: Problem, shape: Shape) -> Generator[None, None, Shape | 
     """The same layout for other demands, refined until it meets them."""
     sized = judge(problem, shape.sketched)
     if sized is not None and not sized.valid:
-        for sized in refine(sized, _STEPS):  # noqa: B020
+        for sized in islice(refine(sized, _STEPS), _STEPS + 1):  # noqa: B020
             yield None
             if sized.valid:
                 break

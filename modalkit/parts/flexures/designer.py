@@ -54,7 +54,7 @@ def design_part(
     seed : int
         One seed gives one part, with any number of workers.
     effort : float
-        Scales the search. 1 takes about a minute of one core.
+        Scales the search. 1 takes up to about a minute of one core.
     workers : int, optional
         The number of processes. By default there is one for each core, up to 8.
     progress : bool
@@ -92,7 +92,7 @@ class PartDesigner:
     seed : int
         One seed gives one part, with any number of workers.
     effort : float
-        Scales the search. 1 takes about a minute of one core.
+        Scales the search. 1 takes up to about a minute of one core.
     workers : int, optional
         The number of processes. With 1, each step works in this one.
 

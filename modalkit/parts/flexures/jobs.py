@@ -37,7 +37,7 @@ def edit_layouts(
 
 def size_layout(problem: Problem, trial: Trial) -> Iterator[Sizing | None]:
     shape = judge(problem, trial.sketch.layout(arena_of(problem)))
-    yield shape and _with_trial(problem, shape)
+    yield None if shape is None else _with_trial(problem, shape)
 
 
 def breed_layout(

@@ -45,7 +45,8 @@ def mu_note(problem: Problem) -> str:
 
 def modes_at_strokes(problem: Problem) -> Floats:
     """(q, m): the modes as written, each scaled to its stroke."""
-    return unit_modes(problem) * np.array([mode.stroke for mode in problem.modes], float)
+    strokes = np.array([mode.stroke for mode in problem.modes], float)
+    return np.asarray(unit_modes(problem) * strokes)
 
 
 def chosen_mu(problem: Problem) -> float:

@@ -37,7 +37,7 @@ class Wave(NamedTuple):
         """With about this share of the work."""
 
         def part(count: int, power: float = 1) -> int:
-            return math.ceil(count * share**power)
+            return math.ceil(count * math.pow(share, power))
 
         return self._replace(
             starts=part(self.starts),

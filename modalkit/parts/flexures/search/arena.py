@@ -10,7 +10,7 @@ import shapely
 from ....analysis.meant import MeantMotion
 from ....model.arrays import Floats, Ints, norms
 from ....model.problem import Problem, fixed_mask
-from ..lines import edges
+from ..lines import as_complex, edges
 from ..site import site_of
 from ..task import modes_at_strokes
 from .plane import GROUPS, Group, Points, Symmetry, nearest_on, nearest_on_one
@@ -92,7 +92,8 @@ class Arena:
     def all_feet(self, points: Points) -> Points:
         """`foot` for many points at once, without snapping."""
         feet = nearest_on(self.rails[:, 0], self.rails[:, 1], points[:, None])
-        return feet[np.arange(len(points)), np.abs(feet - points[:, None]).argmin(axis=1)]
+        nearest = np.abs(feet - points[:, None]).argmin(axis=1)
+        return np.asarray(feet[np.arange(len(points)), nearest])
 
     def all_within(self, points: Points) -> Points:
         """`within` for many points at once, without snapping."""
@@ -201,7 +202,7 @@ class Arena:
         self._inner = room - self._keep_out.buffer(0.5 * self.body_width, join_style="mitre")
         self._inner -= self._firm.buffer(self.body_width, quad_segs=2)
         self._inner = self._inner.simplify(self.width / 8)
-        self.walls: Points = edges(self._room.simplify(self.width / 8).boundary) @ [1, 1j]
+        self.walls: Points = as_complex(edges(self._room.simplify(self.width / 8).boundary))
         rim = shapely.get_coordinates(self._room.simplify(self.width))
         hull = self._room.convex_hull.exterior
         jutting = rim[~shapely.dwithin(hull, shapely.points(rim), self.width)]

@@ -89,7 +89,7 @@ class AtRest:
             growth = (shares * left).sum(axis=0) / shares.sum(axis=0)
             wanted = wanted * np.exp(np.clip(growth, -1, 1))
         sized = np.minimum(np.maximum(wanted, shortest), longest)
-        return np.moveaxis(sized * has_neck, 0, -1)
+        return np.asarray(np.moveaxis(sized * has_neck, 0, -1))
 
 
 def room_for_necks(members: Members) -> Floats:

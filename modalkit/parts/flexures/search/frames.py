@@ -113,13 +113,14 @@ class Assembly:
         forces = forces * self._batch.present[..., None]
         blocks = np.moveaxis(rows, 0, -1) @ np.moveaxis(forces, 0, -2)
         shape = (len(self._batch), self.size, self.size)
-        return np.bincount(self._entries, blocks.ravel(), np.prod(shape)).reshape(shape)
+        total = np.bincount(self._entries, blocks.ravel(), np.prod(shape))
+        return np.asarray(total, float).reshape(shape)
 
     def loads(self, forces: Floats) -> Floats:
         """(b, DoFs), from the members' end forces (b, k, 6)."""
         weights = (forces * self._batch.present[..., None]).ravel()
         total = np.bincount(self._rows.ravel(), weights, len(self._batch) * self.size)
-        return total.reshape(-1, self.size)
+        return np.asarray(total, float).reshape(-1, self.size)
 
     def solve(self, stiffness: Floats, loads: Floats | None = None) -> tuple[Floats, Mask]:
         """The motions (b, DoFs, q + 1) under a unit force on each active DoF and under `loads`,

@@ -2,7 +2,7 @@
 
 A beam of density z has z^1.5 of its axial and z of its bending stiffness. Descent minimises
 
-    log λ_m − log λ_{m+1} + (a price on beams) + (a price on joints that come near beams),
+    0.55 log λ_m − log λ_{m+1} + (a price on beams) + (a price on joints that come near beams),
 
 which widens the gap in the spectrum. For λ_m it takes the energy with which springs draw the
 active DoFs into the desired modes, so a motion of the wrong kind counts as stiff. The beams grow
@@ -10,6 +10,7 @@ more slender as it goes. Lengths are in sizes of the room, and EA is 1.
 """
 
 from collections import defaultdict
+from typing import Any
 
 import numpy as np
 
@@ -82,7 +83,7 @@ class Descent:
         self.joints = self._symmetric(joints / arena.size)
 
     def gap(self, slenderness: float) -> tuple[Floats, Points, Floats]:
-        """log(λ_m / λ_{m+1}) (b,), and its gradients by the joints and by log z."""
+        """The first two terms (b,), and their gradients by the joints and by log z."""
         batch, assembly = self._batch, self._assembly
         chords = batch.chords(self.joints)
         chords = np.where(np.abs(chords) > 1e-3, chords, 1e-3)
@@ -139,6 +140,7 @@ class Descent:
         return (weights * depths**2).sum(axis=(1, 2)), gradient
 
     def sketch(self, number: int) -> Sketch:
+        """What is left of one web."""
         arena, batch = self._arena, self._batch
         joints = batch.joints[number].tolist()
         for joint, point in enumerate((arena.size * self.joints[number]).tolist()):
@@ -152,10 +154,10 @@ class Descent:
             start, end = (joints[joint] for joint in batch.ends[number, member])
             if start != end and not arena.admits(start, end):  # a foot may have slid too far
                 feet = self._feet[number, batch.ends[number, member]]
-                start, end = (
-                    arena.foot(end) if feet[0] else start,
-                    arena.foot(start) if feet[1] else end,
-                )
+                if feet[0]:
+                    start = arena.foot(end)
+                elif feet[1]:
+                    end = arena.foot(start)
             if start != end and arena.admits(start, end):
                 near, far = (
                     0.0 if (member, side) in rigid else FIRST_NECK * abs(end - start)
@@ -242,9 +244,10 @@ class Momentum:
 
     def __init__(self) -> None:
         self._count = 0
-        self._mean = self._square = np.zeros(1)
+        self._mean: Any = 0.0
+        self._square: Any = 0.0
 
-    def __call__(self, gradient: Points | Floats) -> Points:
+    def __call__(self, gradient: Points | Floats) -> Any:
         self._count += 1
         self._mean = 0.7 * self._mean + 0.3 * gradient
         self._square = 0.9 * self._square + 0.1 * np.abs(gradient) ** 2

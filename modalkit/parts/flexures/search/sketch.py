@@ -142,7 +142,7 @@ class Sketch:
         return Layout(
             nodes=nodes,
             members=np.reshape(ends, (-1, 2)),
-            bodies=~necks.any(axis=1),
+            bodies=necks.max(axis=1) == 0,
             supported=np.array([any(arena.place(joint).fixed) for joint in joints]),
             active=np.arange(len(arena.active)),
             necks=necks,

@@ -49,7 +49,8 @@ def stubs_and_pinch(arena: Arena, batch: Batch) -> tuple[Floats, Floats]:
     flexes = (neck > 0) | (neck[following] > 0)
     least = np.where(flexes, _LEAST_ANGLE["leaf"], _LEAST_ANGLE["body"])
     sketch = joint // batch.joints.shape[1]
-    return stubs, np.bincount(sketch, np.maximum(1 - angle / least, 0), len(batch))
+    pinch = np.bincount(sketch, np.maximum(1 - angle / least, 0), len(batch))
+    return stubs, np.asarray(pinch, float)
 
 
 def crowding(arena: Arena, batch: Batch, motions: Points) -> Floats:
