@@ -50,7 +50,7 @@ def report(name, results, least_similarity=0.0):
     ratios = np.where(good, [design.stiffness_ratio for design in designs], 0)
     used = min(design.primary_stiffness[-1] / design.mu.max() for design in designs)
     idle = max(
-        np.count_nonzero(present(d.x) & ~d.problem.solid_beams & (workloads(d) < IDLE))
+        np.count_nonzero(present(d.x) & ~d.problem.solid_beams & (workloads(d).max(axis=0) < IDLE))
         for d in designs
     )
     print(

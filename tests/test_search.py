@@ -106,7 +106,14 @@ def test_a_lump_that_rides_along_goes_and_all_else_stays():
     stage = (up == 40).all(axis=1) & (np.abs(across - 20) <= 10).all(axis=1)
     lump = (across >= 30).all(axis=1) & (up >= 40).all(axis=1)
     design = mk.analyze(problem, np.where(legs | stage | lump, 1, 1e-8))
-    assert_array_equal(without_idle_beams(design, Variables(problem)) > 1e-7, legs | stage)
+    assert_array_equal(without_idle_beams(design, Variables(problem)).x > 1e-7, legs | stage)
+
+
+def test_no_thin_spring_sets_the_greatest_stress():
+    design = mk.synthesize(mk.examples.printed_gripper(), progress=False)
+    stress = design.displace(design.eigenmodes[:, 0]).stress
+    assert design.sound
+    assert design.x[stress.argmax()] > 0.02
 
 
 def test_a_finished_design_has_no_loose_ends(found):

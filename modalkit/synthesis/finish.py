@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Mapping
+from functools import partial
 from math import log
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 from ..analysis.design import Design
 from ..model.arrays import Floats
 from .descent import Descent
-from .idle import without_idle_beams
+from .idle import without_idle_beams, without_springs
 from .settings import Targets
 from .strides import finish_stride
 
@@ -39,7 +40,9 @@ class Finish:
         if left == 1 and targets.may_jump and self._last_sound is not None:
             return self._last_sound
         if left in _TIDY_AT:
-            tidy = without_idle_beams(design, descent.variables)
+            is_sound = partial(self._is_sound, targets=targets)
+            unsprung = without_springs(design, descent.variables, is_sound)
+            tidy = without_idle_beams(unsprung, descent.variables).x
             return tidy if targets.may_jump else np.maximum(tidy, design.x - targets.nu)
 
         stride = finish_stride(left, self._steps, self._damping, may_grow=left > _TIDY_AT[0])
