@@ -1,58 +1,69 @@
-"""The searches that made the stored designs. Each takes under ten minutes on two cores.
+"""The searches that made the stored designs. Each is one `mk.sweep`, with seeds from 0.
 
-    python benchmarks/search.py                                   # all of them
+    python benchmarks/search.py                                     # all of them
     python benchmarks/search.py parallel_platform.gradient --store  # one, into the package
+    python benchmarks/search.py shape_adaptive.gradient --longer 5  # five times the runs
 
-The seeds count up from 0. Another processor rounds differently and finds other optima.
+Finished runs are kept under modalkit-studies/, so the same command goes on after an interruption.
+Another processor rounds differently and finds other optima.
 """
 
-import sys
-import tempfile
-import time
+import argparse
 from pathlib import Path
 
 from common import LEAST_SIMILARITY, describe, header
 
 import modalkit as mk
 
+IN_SPACE = {"starts": 2, "balance": 0, "min_similarity": 0.999}
 SEARCHES = {
     "rotation_translation.gradient": {
-        "starts": 16,
-        "refine": 16,
+        "starts": 12,
+        "refine": 5,
         "min_similarity": LEAST_SIMILARITY["1"],
     },
     "parallel_platform.gradient": {
         "starts": 4,
-        "refine": 10,
-        "iterations": 800,
+        "refine": 5,
         "min_similarity": LEAST_SIMILARITY["2"],
     },
-    "shape_adaptive.gradient": {"starts": 8, "refine": 4, "min_similarity": LEAST_SIMILARITY["3"]},
-    "printed_gripper.gradient": {"starts": 8, "refine": 6, "min_similarity": 0.9999},
+    "shape_adaptive.gradient": {"starts": 4, "refine": 4, "min_similarity": LEAST_SIMILARITY["3"]},
+    "printed_gripper.gradient": {"starts": 4, "refine": 2, "min_similarity": 0.9999},
+    "slide_and_twist.gradient": IN_SPACE,
+    "tip_tilt_piston.gradient": IN_SPACE,
+    "screw.gradient": IN_SPACE,
     "rotation_translation.paper": {"starts": 100, "min_similarity": 0.9999},
     "parallel_platform.paper": {"starts": 20, "nu": (0.04, 5e-5), "min_similarity": 0.9999},
     "shape_adaptive.paper": {"starts": 20},
 }
 
 
-def search(name, store):
+def search(name, store, longer):
     example, method = name.split(".")
-    began = time.perf_counter()
-    with tempfile.TemporaryDirectory() as folder:
-        problem = getattr(mk.examples, example)()
-        study = mk.sweep(problem, method=method, folder=folder, progress=False, **SEARCHES[name])
-        best = study.ranking[0].design
+    settings = SEARCHES[name] | {"starts": longer * SEARCHES[name]["starts"]}
+    rank_by = "stiffness_ratio" if method == "gradient" else "selectivity"  # as the paper does
+    problem = mk.examples.load(example)
+    folder = Path("modalkit-studies", name)
+    study = mk.sweep(
+        problem, method=method, rank_by=rank_by, folder=folder, progress=False, **settings
+    )
+    best = study.ranking[0].design
     sound = sum(run.sound for run in study.runs)
     print(
         f"{name}: {describe(best)}; {sound} of {len(study.runs)} runs sound, "
-        f"{time.perf_counter() - began:.0f} s",
+        f"{sum(run.seconds for run in study.runs):.0f} s in all",
         flush=True,
     )
     if store and best.sound:
-        best.save(Path(mk.examples.__file__).parent / "designs" / f"{name}.json", history=False)
+        best.save(mk.examples.FOLDER / "designs" / f"{name}.json", history=False)
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser()
+    parser.add_argument("names", nargs="*", help=", ".join(SEARCHES))
+    parser.add_argument("--store", action="store_true")
+    parser.add_argument("--longer", type=int, default=1)
+    arguments = parser.parse_args()
     header()
-    for name in [word for word in sys.argv[1:] if word != "--store"] or SEARCHES:
-        search(name, "--store" in sys.argv)
+    for name in arguments.names or SEARCHES:
+        search(name, arguments.store, arguments.longer)

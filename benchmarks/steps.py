@@ -1,17 +1,26 @@
 """The cost of a step of each method beside the baseline's, on one BLAS thread.
 
-    python benchmarks/steps.py
+    python benchmarks/steps.py [paper] [gradient] [good-design]
 
 Every step of a default run is timed, history included. At even intervals the run waits while
 the baseline does its work on the same x, so both meet the same designs and the same machine.
 """
 
+import sys
+import time
+
 import numpy as np
 from baseline import Baseline
-from common import EXAMPLES, example, header, seconds
+from common import EXAMPLES, example, header
 from threadpoolctl import threadpool_limits
 
 import modalkit as mk
+
+
+def seconds(action, *arguments):
+    began = time.process_time()
+    action(*arguments)
+    return time.process_time() - began
 
 
 def beside(stepper, every, *rivals):
@@ -19,14 +28,14 @@ def beside(stepper, every, *rivals):
     ours, theirs = [], []
     while not stepper.done:
         if stepper.iteration % every == 0:
-            theirs.append(
-                [seconds(rival) for rival in rivals * 2][len(rivals) :]
-            )  # once to warm up
+            for rival in rivals:  # to warm up
+                rival()
+            theirs.append([seconds(rival) for rival in rivals])
         ours.append(seconds(stepper.step))
     return 1e3 * np.mean(ours), *(1e3 * np.mean(theirs, axis=0))
 
 
-def compare(number):
+def paper_step(number):
     problem = example(number)
     baseline = Baseline(problem)
     first, last = mk.paper._PRICE
@@ -43,7 +52,10 @@ def compare(number):
         f"{theirs / ours:.1f} times faster"
     )
 
-    gradient = mk.Stepper(problem)
+
+def gradient_step(number):
+    problem = example(number)
+    baseline, gradient = Baseline(problem), mk.Stepper(problem)
     ours, solves, floor = beside(
         gradient,
         10,
@@ -80,7 +92,12 @@ def time_to_a_good_design():
 
 if __name__ == "__main__":
     header()
+    wanted = sys.argv[1:] or ["paper", "gradient", "good-design"]
     with threadpool_limits(1):
         for number in EXAMPLES:
-            compare(number)
-        time_to_a_good_design()
+            if "paper" in wanted:
+                paper_step(number)
+            if "gradient" in wanted:
+                gradient_step(number)
+        if "good-design" in wanted:
+            time_to_a_good_design()
