@@ -1,6 +1,7 @@
 """The part that a sized layout becomes: its figures, its verdict and its outline."""
 
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -185,6 +186,13 @@ def test_a_demand_that_is_missed_makes_the_part_unsound(guide, problem, words):
     part = with_problem(guide, problem)
     assert words in "; ".join(part.shortfalls)
     assert "not sound" in repr(part) and "not sound" in part.warnings[0]
+
+
+def test_it_says_what_validity_leaves_open(parts, guide):
+    """Each jaw moves by the sum of both modes, so together they may use about half."""
+    assert re.search(r"All at once may use 5\d% of them", " ".join(parts["gripper"].warnings))
+    assert "Give the mode a tolerance" in " ".join(guide.warnings)
+    assert "tolerance" not in " ".join(with_problem(guide, task("guide", tolerance=2)).warnings)
 
 
 def test_it_is_a_part_like_any_other(guide, tmp_path):

@@ -154,6 +154,7 @@ def test_the_datasheet_shows_the_figures_along_both_ways(parts):
 def test_the_datasheet_of_a_space_frame_says_that_it_is_linear(parts):
     part, page = parts["spatial"], datasheet(parts["spatial"])
     assert any("linear" in text.get_text() for text in page.texts)
+    assert len(page.axes) == 3  # no curve of a stiffness that was never followed
     force = page.axes[1].lines[0].get_xydata()
     assert force[-1] == pytest.approx([2, 2 * part.fused.eigenvalues[0]])
 

@@ -161,9 +161,10 @@ def _facts(page: Figure, part: Part, curves: list[_Curves]) -> None:
         figures["Their limit μ"] = stiffness(fused.mu.min(), fused.mu.max())
     figures["Selectivity S"] = figure_text(fused.selectivity)
     figures["Similarity δ"] = similarity_text(fused.similarity)
+    sections = fused.problem.structure.sections
     making = {
         "Size": f"{' × '.join(f'{side:.4g}' for side in sides)} {units.length}",
-        "Thinnest wall": f"{fused.problem.structure.widths.min():.3g} {units.length}",
+        "Thinnest wall": f"{min(sections.widths.min(), sections.depths.min()):.3g} {units.length}",
         "Young's modulus": f"{material.youngs_modulus:g} {stress}",
         "Strength": f"{material.strength:g} {stress}" if material.strength else "not given",
     }
@@ -207,6 +208,11 @@ def _stroke_table(page: Figure, part: Part, curves: list[_Curves], top: float) -
         y -= _LINE
         for x, cell in zip(columns.values(), cells, strict=True):
             page.text(x, y, plain(cell), fontsize=8, color=colour if x == _LEFT else INK)
+    if has_strength and (together := part.combined_stroke) is not None:
+        y -= _LINE
+        page.text(_LEFT, y, "all at once", fontsize=8, color=INK)
+        usable = f"{together.share:.0%} of each, {together.limit.replace('range', 'or farther')}"
+        page.text(max(columns.values()), y, usable, fontsize=8, color=INK)
     return y
 
 
@@ -214,7 +220,9 @@ def _charts(page: Figure, part: Part, curves: list[_Curves], top: float, bottom:
     problem, first = part.task, curves[0]
     units, m = problem.units, problem.pseudo_mobility
     places = {"left": _LEFT + 0.04, "right": _RIGHT, "top": top - 0.02, "bottom": bottom}
-    grid = page.add_gridspec(2, 2, hspace=0.5, wspace=0.22, **places)
+    between = 0.065  # for the labels of one row, and the titles of the next
+    height = (places["top"] - bottom - between) / 2
+    grid = page.add_gridspec(2, 2, hspace=between / height, wspace=0.22, **places)
     force, stress, support, parasitic = (page.add_subplot(grid[cell]) for cell in range(4))
     alike = all(mode.unit == first.unit for mode in curves)
     forces = " or ".join(dict.fromkeys(mode.force_unit for mode in curves))
@@ -224,17 +232,22 @@ def _charts(page: Figure, part: Part, curves: list[_Curves], top: float, bottom:
         support: ("support", f"Support stiffness λ{subscript(m + 1)} ({units.stiffness})"),
         parasitic: ("parasitic", f"Parasitic motion ({first.parasitic_unit})"),
     }
-    if not len(first.parasitic):
-        del charts[parasitic]
-        parasitic.remove()
+    if not problem.structure.is_planar:  # the linear model knows nothing of these
+        for ax in (support, parasitic):
+            del charts[ax]
+            ax.remove()
     for ax, (name, label) in charts.items():
         for mode, colour in zip(curves, _COLOURS, strict=False):
             scale = 1 if alike else 100 / mode.reach
             ax.plot(scale * mode.stroke, getattr(mode, name), color=colour, linewidth=1.4)
             for limit in mode.limits:
                 ax.axvline(scale * limit.stroke, color=PARASITIC, linewidth=0.7, linestyle=":")
-        ax.set_title(plain(label), fontsize=9, color=INK, loc="left")
+        ax.set_title(plain(label), fontsize=9, color=INK)
         ax.set_xlabel(plain(f"stroke ({first.unit if alike else '%'})"), fontsize=8, color=MUTED)
+        ax.locator_params(axis="x", nbins=5)
+        ax.ticklabel_format(scilimits=(-2, 6))
+        for axis in (ax.xaxis, ax.yaxis):
+            axis.offsetText.set(fontsize=7.5, color=MUTED)
         ax.tick_params(labelsize=7.5, colors=MUTED)
         chart_style(ax)
     if problem.material.strength:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...analysis.design import Design
-from ...analysis.meant import unit_stroke
+from ...analysis.meant import stroke_unit, unit_stroke
 from ...model.arrays import Ints
 from ...model.errors import ProblemError
 from ...model.problem import Problem, mode_number
@@ -25,6 +25,7 @@ from .validity import missed_at_rest, missed_in_motion
 
 _AGREEMENT = 0.1  # between the outline and its beams; beyond this there is a warning
 _MOST_WELDED = 1.5  # times as stiff as its figures, in a sound part
+_STRAY = 0.03  # of a stroke: more parasitic motion is mentioned
 _NOTICED = 0.03  # of a neck's length
 
 
@@ -73,6 +74,7 @@ class FlexurePart(Part):
         found = [f"The part is not sound: {'; '.join(self.shortfalls)}."] if self.shortfalls else []
         found += self.notes
         found += self._round_fillets() or self.doubts
+        found += self._unasked_limits()
         found += cautions.out_of_plane(self.in_space)
         found += cautions.supports(self.task, self.base.islands)
         if self.holes and not len(self.base.holes) and not self.task.regions.bolt_holes:
@@ -132,6 +134,29 @@ class FlexurePart(Part):
                 f"In plane stress the outline has {kept:.0%} of its figures' λ{m + 1}. "
                 + (cause if is_bolted else "Its stout members yield in shear, which beams do not.")
             )
+        return found
+
+    def _unasked_limits(self) -> list[str]:
+        """What validity leaves open: parasitic motion without a tolerance, and modes at once."""
+        found, modes, fused = [], self.problem.modes, self.fused.problem
+        for number, name in enumerate(self.problem.mode_names):
+            own = [motion for motion in self._asked_motions if motion.mode == name]
+            if not own or modes[number].tolerance or own[0].unit != own[0].parasitic_unit:
+                continue
+            parasitic = max(motion.parasitic.max() for motion in own)
+            if (share := parasitic / (modes[number].stroke or np.inf)) > _STRAY:
+                found.append(
+                    f"In {name!r} the parasitic motion reaches {parasitic:.2g} "
+                    f"{stroke_unit(fused, number)}, {share:.0%} of the stroke. Give the mode a "
+                    "tolerance to limit it."
+                )
+        if len(modes) > 1 and fused.material.strength and (together := self.combined_stroke):
+            asked = np.array([mode.stroke or 0 for mode in modes])
+            if (usage := (asked / np.maximum(np.abs(together.strokes), 1e-30)).max()) > 1:
+                found.append(
+                    f"The strokes hold for one mode at a time. All at once may use {1 / usage:.0%} "
+                    "of them."
+                )
         return found
 
     def _high_stress(self) -> list[str]:
