@@ -109,8 +109,11 @@ def scale(options):
         file = options.folder / f"platform{cells}.json"
         design = design_of(finer_platform(cells), file, iterations=120)
         found.append(finish(design, file.with_suffix(".figures.json")))
+        part = mk.load_part(file.with_suffix(".figures.part.json"))
+        turns = [timed(part.replace().export, options.folder / "again.stl")[1] for _ in range(3)]
+        found[-1] |= {"STL seconds": round(min(turns), 3), "triangles": len(part.solid.triangles)}
         print(found[-1], flush=True)
-    for key in ("beams", "seconds", "STL seconds"):
+    for key in ("beams", "seconds", "STL seconds", "triangles"):
         print(f"{key}: {found[1][key] / found[0][key]:.1f} times")
 
 

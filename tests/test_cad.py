@@ -78,6 +78,15 @@ def test_solids(sample, name):
     assert solid.volume == pytest.approx(10 * part.outline.area * scale**2, rel=1e-5)
 
 
+def test_an_outline_with_many_holes_is_extruded_in_strips(gripper, monkeypatch):
+    monkeypatch.setattr("modalkit.parts.solid._HOLES_AT_ONCE", 20)
+    gripper.replace().export("p.stl")
+    solid = trimesh.load_mesh("p.stl")
+    assert (solid.is_volume, solid.body_count) == (True, 1)
+    assert solid.euler_number == 2 - 2 * len(gripper.outline.interiors)
+    assert solid.volume == pytest.approx(10 * gripper.outline.area, rel=1e-5)
+
+
 def test_csv(gripper):
     gripper.export("p.csv")
     table, structure = pandas.read_csv("p.csv"), gripper.design.problem.structure

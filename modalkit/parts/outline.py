@@ -29,13 +29,29 @@ def beam_shapes(structure: Structure, kept: Mask) -> tuple[Any, Floats]:
     joints = _second_widest(len(structure.nodes), beams, widths)
     square = widths > joints[beams].min(axis=1) * (1 + 1e-9)
     corners = np.unique(beams[square])
+    runs, run_widths = _straight_runs(structure.ends[kept][~square], widths[~square])
     shapes = [
-        lines[~square],
+        runs,
         shapely.buffer(lines[square], widths[square] / 2, cap_style="flat"),
         shapely.points(structure.nodes[corners]),
     ]
-    swell = [widths[~square] / 2, np.zeros(square.sum()), joints[corners] / 2]
+    swell = [run_widths / 2, np.zeros(square.sum()), joints[corners] / 2]
     return np.concatenate(shapes), np.concatenate(swell)
+
+
+def _straight_runs(ends: Floats, widths: Floats) -> tuple[Any, Floats]:
+    """Equal beams in a row as one line, since a union takes its time by the number of shapes."""
+    if not len(ends):
+        return np.empty(0, object), widths
+    angles = np.angle((ends[:, 1] - ends[:, 0]) @ [1, 1j]).round(9) % round(np.pi, 9)
+    rounded = (widths / widths.max()).round(9) * widths.max()
+    kinds, kind = np.unique(angles.round(8) + 1j * rounded, return_inverse=True)
+    order = np.argsort(kind)
+    alike = shapely.multilinestrings(shapely.linestrings(ends[order]), indices=kind[order])
+    runs, kind = shapely.get_parts(shapely.line_merge(alike), return_index=True)
+    first_and_last = shapely.get_point(runs[:, None], [0, -1])
+    lines = shapely.linestrings(shapely.get_coordinates(first_and_last).reshape(-1, 2, 2))
+    return lines, kinds.imag[kind]
 
 
 def _second_widest(count: int, beams: Any, widths: Floats) -> Floats:

@@ -4,6 +4,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 from manifold3d import Manifold, OpType, triangulate
 
 from ..model.arrays import Floats, Ints, norms
@@ -17,6 +18,7 @@ from .outline import rings
 
 _SIDES = 16  # of a round rod
 _BALL = 1.13  # of a rod's radius, so that a joint hides the ends of its rods
+_HOLES_AT_ONCE = 200
 _OUTWARD = np.array([-1, 1])
 Face = tuple[int, int]  # the axis across it, and 0 for the low end of that axis or 1 for the high
 
@@ -37,21 +39,53 @@ class SpatialBase(NamedTuple):
 
 def extruded(outline: Any, depth: float) -> Solid:
     """From z = 0 upwards."""
-    loops = rings(outline)
-    flat = np.concatenate(loops)
-    count, origin = len(flat), flat.min(axis=0)
-    top = np.asarray(triangulate([loop - origin for loop in loops]), np.intp)
-
-    starts = np.arange(count)
-    firsts = np.cumsum([0, *map(len, loops)])
-    ends = starts + 1
-    ends[firsts[1:] - 1] = firsts[:-1]
+    flat, top = _top_face(outline)
+    count = len(flat)
+    sides = top[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)
+    has_neighbour = np.isin(sides @ [count, 1], sides @ [1, count], assume_unique=True)
+    starts, ends = sides[~has_neighbour].T
     walls = [
         np.column_stack([starts, ends, ends + count]),
         np.column_stack([starts, ends + count, starts + count]),
     ]
     points = np.column_stack([np.tile(flat, (2, 1)), np.repeat([0, depth], count)])
     return Solid(points, np.concatenate([top[:, ::-1], top + count, *walls]))
+
+
+def _top_face(outline: Any) -> tuple[Floats, Ints]:
+    """Points (n, 2), and anticlockwise triangles (k, 3) that fill the outline."""
+    origin, points, triangles, count = outline.bounds[:2], [], [], 0
+    for strip in _strips(outline):
+        loops = rings(strip)
+        triangles.append(
+            count + np.asarray(triangulate([loop - origin for loop in loops]), np.intp)
+        )
+        points += loops
+        count += sum(map(len, loops))
+    shared, numbers = np.unique(np.concatenate(points) @ [1, 1j], return_inverse=True)
+    return np.column_stack([shared.real, shared.imag]), numbers[np.concatenate(triangles)]
+
+
+def _strips(outline: Any) -> Any:
+    """The time of a triangulation grows as the square of its holes, so they are shared out."""
+    count = shapely.get_num_interior_rings(outline) // _HOLES_AT_ONCE + 1
+    if count == 1:
+        return [outline]
+    # Each cut runs midway through the widest gap nearby, so that it makes no point near another.
+    xs = np.sort(shapely.get_coordinates(outline)[:, 0])
+    _, bottom, _, top = outline.bounds
+    cuts = []
+    for near in np.array_split(xs, 2 * count)[1:-1:2]:
+        widest = np.argmax(np.diff(near))
+        x = near[widest : widest + 2].mean()
+        cuts.append(shapely.LineString([(x, 2 * bottom - top), (x, 2 * top - bottom)]))
+    faces = shapely.get_parts(
+        shapely.polygonize([outline.boundary | shapely.multilinestrings(cuts)])
+    )
+    shapely.prepare(outline)
+    return shapely.orient_polygons(
+        faces[shapely.contains(outline, shapely.point_on_surface(faces))]
+    )
 
 
 def printed(problem: Problem, structure: Structure, base: SpatialBase) -> Solid:
