@@ -20,7 +20,7 @@ from nbformat.v4 import new_code_cell, new_notebook
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
-PATIENCE = int(os.environ.get("MODALKIT_PATIENCE", 120)) * 1000  # ms that a condition is waited for
+PATIENCE = 120_000  # ms that a condition is waited for
 expect.set_options(timeout=PATIENCE)
 BROWSERS = ["chromium", "chromium-browser", "google-chrome", "chrome", "msedge"]
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]

@@ -14,7 +14,7 @@ sys.path.append(str(ROOT / "tests"))
 from lab import open_lab  # noqa: E402
 
 CELL = "import modalkit as mk\nmk.Workbench(mk.examples.rotation_translation())"
-HEIGHT = 545  # px of the panel: the row of downloads is left out
+HEIGHT = 565  # px of the panel
 
 
 class Camera:
@@ -25,30 +25,20 @@ class Camera:
         self.area = bench.root.bounding_box() | {"height": HEIGHT}
 
     def take(self, milliseconds):
+        self.page.mouse.move(0, 0)
         picture = Image.open(io.BytesIO(self.page.screenshot(clip=self.area))).convert("RGB")
         self.frames.append((picture, milliseconds))
 
 
 def forming(bench, camera):
-    """The run, as its timeline shows it again: a descent, and then the design that it ends on."""
+    """The first descent, step by step, and then the design that the run ends on."""
+    for step in range(1, 21):
+        bench.press("Step")
+        expect(bench.status).to_contain_text(f"At step {step}.")
+        if step in (1, 2, 3, 4, 6, 8, 10, 13, 16, 20):
+            camera.take(220)
     bench.finish()
-    for step in (1, 2, 3, 4, 6, 8, 10, 13, 17):
-        bench.type("Step", str(step))
-        expect(bench.status).to_contain_text(f"Back at step {step}.")
-        camera.take(170)
-    bench.slide("Step", 1.05)
-    expect(bench.status).to_contain_text("Finished")
-    camera.take(1100)
-
-
-def pulling(bench, camera):
-    bench.tab("Pull")
-    bench.drag((0, 80), (0, 80), release=False)
-    for turn in np.linspace(0, 1, 14):
-        offset = 9 * min(6 * turn, 1) * np.exp(2j * np.pi * turn)
-        bench.page.mouse.move(*bench.pixel((offset.real, 80 + offset.imag)))
-        camera.take(130)
-    bench.page.mouse.up()
+    camera.take(1300)
 
 
 def designing(bench, camera):
@@ -70,16 +60,16 @@ def designing(bench, camera):
 def orbiting(bench, camera):
     bench.upload(ROOT / "modalkit/examples/designs/screw.gradient.json")
     expect(bench.status).to_contain_text("A finished design")
-    for _ in range(12):
+    for _ in range(10):
         bench.view("orbit(-5, 0)")
-        camera.take(150)
+        camera.take(170)
 
 
 def record(lab):
     bench = lab.panel(0)
     expect(bench.status).to_contain_text("Press Run")
     camera = Camera(bench)
-    for scene in (forming, pulling, designing, orbiting):
+    for scene in (forming, designing, orbiting):
         scene(bench, camera)
     return camera.frames
 
@@ -88,7 +78,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, open_lab(Path(folder), cells=[CELL]) as lab:
         pictures, times = zip(*record(lab), strict=True)
     sheet = Image.fromarray(np.vstack(pictures[::6]))
-    palette = sheet.quantize(48, Image.Quantize.MAXCOVERAGE, kmeans=1)
+    palette = sheet.quantize(64, Image.Quantize.MAXCOVERAGE, kmeans=1)
     first, *rest = (p.quantize(palette=palette, dither=Image.Dither.NONE) for p in pictures)
     first.save(
         ROOT / "docs/workbench.gif", save_all=True, append_images=rest, duration=times, loop=0

@@ -125,6 +125,7 @@ def beams_state(part: Part) -> Scene:
     geometry = state["geometry"]
     geometry["widths"] = singles(structure.widths / structure.size)
     geometry["bounds"] = drawn(geometry, part.bounds).tolist()
+    geometry["cell"] = scenes.geometry(part.task)["cell"]  # it sizes the marks
     return state
 
 
