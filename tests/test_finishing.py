@@ -112,8 +112,7 @@ def test_a_lump_that_carries_next_to_nothing_goes():
 def test_a_lack_of_volume_is_named_and_the_advice_works():
     problem = mk.load_problem(DATA / "faults" / "inverter.toml")
     part = mk.make_part(mk.synthesize(problem, progress=False), rounds=12, progress=False)
-    assert part.share_kept < 0.5
-    assert "lost most of the design's support stiffness" in " ".join(part.shortfalls)
+    assert part.shortfalls
     advice = part.warnings[1]
     assert "The volume is the obstacle" in advice
     assert "rounds" not in advice
@@ -121,6 +120,20 @@ def test_a_lack_of_volume_is_named_and_the_advice_works():
     enough = float(advice.split("about ")[1].split(",")[0])
     design = mk.synthesize(problem, volume_fraction=enough, progress=False)
     assert mk.make_part(design, progress=False).shortfalls == []
+
+
+def test_a_part_that_has_lost_most_of_its_support_stiffness_is_not_sound():
+    def guide(width):
+        """Wider leaves that are as stiff in bending have less area."""
+        depth = 10 * (0.6 / width) ** 3
+        return mk.analyze(
+            parallelogram(section=mk.Section(width=[width] * 2 + [9] * 3, depth=depth))
+        )
+
+    for width, is_lost in ((0.8, False), (0.9, True)):
+        part = mk.Part(design=guide(width), source=guide(0.6))
+        assert part.share_kept == pytest.approx((0.6 / width) ** 2, rel=0.01)
+        assert ("lost most of the design's support" in " ".join(part.shortfalls)) == is_lost
 
 
 def test_banned_beams_stay_away(found):

@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 from plate import plate_eigenvalues
 
 import modalkit as mk
+from modalkit.parts.covering import cover
 
 
 def part_of(problem, **options):
@@ -149,6 +150,31 @@ def test_a_lattice_prints_as_one_body_with_its_base(changes):
     lengths = problem.structure.lengths
     part = mk.make_part(mk.analyze(problem, 1.0 * (lengths < 16)), holes=3)
     assert body_of(part).volume > part.base.body.volume() > 0
+
+
+@pytest.mark.parametrize(
+    ("changes", "stiffer"),
+    [
+        (
+            {"bases": [[(-5, -5, -5), (5, 5, 20)]]},
+            (40**3 / 3 + 1.3 * 16 * 40) / (20**3 / 3 + 1.3 * 16 * 20),
+        ),
+        ({"section": mk.Section(width=[2, 6], depth=[2, 20])}, 1 / (1 - 0.25**3)),
+    ],
+)
+def test_a_body_that_covers_part_of_a_wire_is_reported(changes, stiffer):
+    """A cantilever bends by L³ / 3EI and its arm a twists it by a²L / GJ. Its tip hardly bends."""
+    nodes = [(0, 0, 0), (0, 0, 40), (0, 4, 40)]
+    part = part_of(wires(nodes, [(0, 1), (1, 2)], **changes))
+    found = cover(part.fused, part.task, None)
+    assert found.stiffer == pytest.approx(stiffer, rel=0.02)
+    assert bool(part.shortfalls) == any("cover part" in w for w in part.warnings) == (stiffer > 2)
+
+
+def test_a_wire_that_falls_short_of_its_stroke_says_so():
+    modes = [mk.Mode(ux=1, stroke=4), mk.Mode(uy=1, stroke=5)]  # it may go 4.57
+    (warning,) = part_of(wires([(0, 0, 0), (0, 0, 40)], [(0, 1)], modes=modes)).warnings
+    assert "falls short of its stroke of 5 mm" in warning
 
 
 def test_a_spatial_example_is_finished_to_a_sound_body():

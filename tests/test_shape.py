@@ -195,11 +195,24 @@ def test_crossed_leaves_are_welded_and_four_times_as_stiff():
     assert times_as_stiff(said(part, "cross at (0.05, 0.05) are welded")) == 4
 
 
-def test_a_wide_body_that_swallows_the_leaves_is_reported():
-    part = part_of(parallelogram(section=mk.Section(width=[0.6, 0.6, 16, 3, 3], depth=10)))
-    estimate = times_as_stiff(said(part, "Wide beams cover the ends of thin ones"))
-    assert estimate == pytest.approx((60 / 52) ** 3, rel=0.1)
-    assert not [words for words in part_of(parallelogram()).warnings if "Wide beams" in words]
+@pytest.mark.parametrize(
+    ("stage", "fillet", "words"),
+    [(6, None, "Joints or bodies cover"), (16, None, "Joints or bodies cover")]
+    + [(3, fillet, "Fillets thicken") for fillet in (2, 6, 12)],
+)
+def test_what_covers_the_leaves_is_reported_as_plane_stress_has_it(stage, fillet, words):
+    section = mk.Section(width=[0.6, 0.6, stage, 3, 3], depth=10)
+    part = part_of(parallelogram(section=section), fillet=fillet)
+    truly = part.check_shape(fineness=1).eigenvalues[0] / part.fused.eigenvalues[0]
+    assert times_as_stiff(said(part, words)) == pytest.approx(truly, rel=0.1)
+    assert bool(part.shortfalls) == (fillet == 12)
+
+
+def test_a_tolerance_that_the_part_misses_is_reported():
+    """A parallelogram sags by 0.6 s² / L = 0.04."""
+    for tolerance, is_missed in ((0.03, True), (0.05, False)):
+        part = part_of(parallelogram(modes=mk.Mode("slide", ux=1, stroke=2, tolerance=tolerance)))
+        assert any("against a tolerance" in words for words in part.warnings) == is_missed
 
 
 def test_a_part_in_pieces_has_figures_and_a_warning_but_no_files():
@@ -212,6 +225,7 @@ def test_a_part_in_pieces_has_figures_and_a_warning_but_no_files():
     )
     part = part_of(problem, min_feature=0.5)
     assert said(part, "falls into 2 pieces")
+    assert "it falls into pieces" in part.shortfalls
     with pytest.raises(mk.ProblemError, match="falls into 2 pieces"):
         part.export("p.stl")
 

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 from scipy.spatial import KDTree
 
 from ..analysis.design import Design
@@ -12,14 +11,13 @@ from ..analysis.presence import present
 from ..model.arrays import Floats, norms
 from ..model.problem import Problem, fixed_mask
 from ..model.properties import Units
-from ..model.structure import Structure
 from ..model.text import point_text, rough_point_text
 from .in_space import InSpace
+from .strokes import Stroke
 
 _KEPT = 0.85  # of the design's λ_{m+1}; less gets a warning
 _GREY = 0.9  # a beam with a smaller x has been thinned on purpose
 _STUBBY = 6  # length / width, below which joints take up much of a beam
-_COVERED = 1.25  # times as stiff where wide beams cover the ends of thin ones
 _SHEARED = 0.75  # of S in space, that is left with shear
 _WELDED = 1.2  # times as stiff with fused crossings as without
 
@@ -32,20 +30,40 @@ def share_kept(source: Design, fused: Design) -> float:
     return fused.secondary_stiffness / source.secondary_stiffness
 
 
-def loss_in_finishing(source: Design, fused: Design) -> list[str]:
-    """What is left of the design, and what stands in the way of more."""
+def loss_in_finishing(source: Design, design: Design, fused: Design) -> list[str]:
+    """What is left of the `source`, and what stands in the way of more."""
+    if not _was_searched(source):
+        return []
     share, m = share_kept(source, fused), source.problem.pseudo_mobility
-    if not _was_searched(source) or (share >= _KEPT and fused.sound):
+    volume = design.checks.get("volume")
+    if volume is not None and not volume.holds:
+        return [
+            f"The volume is the obstacle: the part needs {design.volume:.0f} whole beams, and the "
+            f"volume fraction allows {int(volume.limit * len(design.x))}. "
+            + _more_volume(1.2 * volume.value)
+        ]
+    if share >= _KEPT and fused.sound:
         return []
     loss = f"It keeps {share:.0%} of the design's λ{m + 1}. " if share < _KEPT else ""
-    return [loss + _obstacle(source, share)]
+    return [loss + _obstacle(source, fused, share)]
+
+
+def lost_symmetry(source: Design, design: Design) -> list[str]:
+    if not source.settings.get("symmetry") or design.settings.get("symmetry"):
+        return []
+    return ["The part has less symmetry than its run asked for. None with all of it was good."]
+
+
+def _more_volume(share: float) -> str:
+    enough = min(np.ceil(20 * share) / 20, 1)
+    return f"Raise volume_fraction to about {enough:g}, and synthesize again."
 
 
 def _was_searched(source: Design) -> bool:
     return bool((present(source.x) & (source.x < 1)).any())
 
 
-def _obstacle(source: Design, share: float) -> str:
+def _obstacle(source: Design, fused: Design, share: float) -> str:
     """Grey beams are thin to save volume, or to be soft. Their strain energy tells which."""
     if not source.sound:
         return f"The design is not sound itself. Mend that first: {'; '.join(source.shortfalls)}."
@@ -58,14 +76,15 @@ def _obstacle(source: Design, share: float) -> str:
     if volume is not None and volume.value > 0.97 * volume.limit:
         carrying = np.count_nonzero((x >= _GREY) | (energy.max(axis=0) > 0.01 / len(x)))
         if carrying > 1.1 * volume.limit * len(x) and (in_grey[m] > 0.3 or share < 0.5):
-            enough = min(np.ceil(20 * max(carrying / len(x), 1.5 * volume.limit)) / 20, 1)
             return (
                 f"The volume is the obstacle: the design rests on {carrying} beams, many of them "
                 f"thin, and the volume fraction allows {int(volume.limit * len(x))} whole ones. "
-                f"Raise volume_fraction to about {enough:g}, and synthesize again."
+                + _more_volume(max(carrying / len(x), 1.5 * volume.limit))
             )
     symmetry = " Less symmetry would allow finer steps." if source.settings.get("symmetry") else ""
-    if in_grey[:m].max() > 0.5:
+    ceiling = fused.checks.get("stiffness_ceiling")
+    is_too_stiff = ceiling is not None and not ceiling.holds
+    if in_grey[:m].max() > 0.5 and (is_too_stiff or share < _KEPT):
         return (
             "μ is the obstacle: the design is soft enough only through thinned beams, and whole "
             "ones are too stiff. Raise mu, use thinner beams or larger cells, or try design_part."
@@ -84,6 +103,29 @@ def strokes_not_reached(motions: list[LargeMotion]) -> list[str]:
     return [f"{' '.join(found)} design_part designs for a stroke."] if found else []
 
 
+def tolerances_missed(problem: Problem, motions: list[LargeMotion]) -> list[str]:
+    found = []
+    for name, mode in zip(problem.mode_names, problem.modes, strict=True):
+        worst = max(
+            (motion.parasitic.max() for motion in motions if motion.mode == name), default=0
+        )
+        if mode.tolerance and worst > mode.tolerance:
+            found.append(
+                f"The parasitic motion of {name!r} reaches {worst:.3g}, against a tolerance of "
+                f"{mode.tolerance:g}. design_part designs for a tolerance."
+            )
+    return found
+
+
+def linear_strokes_not_reached(problem: Problem, strokes: list[Stroke]) -> list[str]:
+    """For a space frame."""
+    return [
+        f"It falls short of its stroke of {mode.stroke:g} {usable.unit}. {usable}."
+        for mode, usable in zip(problem.modes, strokes, strict=True)
+        if mode.stroke and usable.stroke < mode.stroke
+    ]
+
+
 def stubby_beams(design: Design) -> list[str]:
     """Judged by the thinnest beams, since those are meant to bend."""
     structure, kept = design.problem.structure, present(design.x)
@@ -98,43 +140,22 @@ def stubby_beams(design: Design) -> list[str]:
     ]
 
 
-def covered_ends(fused: Design) -> list[str]:
-    """A wide beam swallows the ends of the thin ones that meet it, and those bend the most."""
-    structure = fused.problem.structure
-    if not structure.is_planar or structure.widths.max() < 1.5 * structure.widths.min():
-        return []
-    start, end = np.minimum(_covered_lengths(structure).T / structure.lengths, 0.45)
-    _, bow, sway = fused.condensation.strains(fused.kinematic_modes).transpose(1, 0, 2)
-
-    def energy_up_to(t: Floats | float) -> Floats:
-        """The integral of the squared moment, which is bow + √3 sway (2t − 1)."""
-        s = 2 * t - 1
-        return np.asarray(bow**2 * t + 3**0.5 * bow * sway * s**2 / 2 + sway**2 * s**3 / 2)
-
-    covered = energy_up_to(start) - energy_up_to(0) + energy_up_to(1) - energy_up_to(1 - end)
-    stiffer = 1 / (1 - covered.sum(axis=1) / fused.primary_stiffness)
-    if stiffer.max() < _COVERED:
-        return []
-    at = rough_point_text(structure.ends[np.argmax(covered[np.argmax(stiffer)])].mean(axis=0))
+def covered_ends(
+    stiffer: float, point: tuple[float, ...], by_fillet: bool, planar: bool
+) -> list[str]:
+    """For the result of `covering.cover`."""
+    what, cure = "Joints or bodies cover", "Run the shape check." if planar else "Move them clear."
+    if by_fillet:
+        what, cure = "Fillets thicken", "Use a smaller fillet."
     return [
-        f"Wide beams cover the ends of thin ones, as of the beam at {at}. The real shape is about "
-        f"{stiffer.max():.2g} times as stiff in a desired mode as the figures say, and its stroke "
-        "is shorter. Run the shape check."
+        f"{what} part of the beams that bend, as of the one at {rough_point_text(point)}. The real "
+        f"shape is about {_rough(stiffer)} times as stiff in a desired mode as the figures say, "
+        f"and its stroke is shorter. {cure}"
     ]
 
 
-def _covered_lengths(structure: Structure) -> Floats:
-    """(beams, 2): how far from each end a beam runs within a much wider one that it meets there."""
-    nodes, count = structure.beams.ravel(), 2 * len(structure.beams)
-    at_node = sparse.csr_array((np.ones(count), (np.arange(count), nodes)))
-    own, other = (at_node @ at_node.T).nonzero()
-    along = (structure.ends[:, ::-1] - structure.ends).reshape(count, 2) @ [1, 1j]
-    angles, widths = np.abs(np.angle(along[own] / along[other])), np.repeat(structure.widths, 2)
-    is_covered = (widths[other] > 1.5 * widths[own]) & (angles < 0.501 * np.pi)
-    within = widths[other] / 2 / np.maximum(np.sin(angles), 0.1)
-    lengths = np.zeros(count)
-    np.maximum.at(lengths, own, within * is_covered)
-    return lengths.reshape(-1, 2)
+def _rough(factor: float) -> str:
+    return f"{float(f'{factor:.2g}'):g}"
 
 
 def welded_crossings(source: Design, design: Design, fused: Design) -> list[str]:
@@ -175,8 +196,7 @@ def closed_gap(weld: Any) -> list[str]:
     }[weld.cause]
     return [
         f"{what}, at {rough_point_text(weld.point)}. The real shape is about "
-        f"{float(f'{weld.stiffer:.2g}'):g} times as stiff in a desired mode as the figures say. "
-        + cure
+        f"{_rough(weld.stiffer)} times as stiff in a desired mode as the figures say. " + cure
     ]
 
 
@@ -278,7 +298,10 @@ def sections(design: Design) -> list[str]:
             f"are up to {stiffer:.2g} times as stiff. For a flat part, give width and depth."
         )
     elif structure.is_planar and depths.min() < 0.99 * depths.max():
-        found.append(f"The beams differ in depth, and all are given {depths.max():g}.")
+        found.append(
+            f"The figures are those of beams that differ in depth, but the files give all of them "
+            f"{depths.max():g}. That makes some {depths.max() / depths.min():.2g} times as stiff."
+        )
     return found
 
 

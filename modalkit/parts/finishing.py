@@ -28,6 +28,7 @@ from .pruning import pruned
 
 _ROUNDS = 150
 _GOOD = 0.86  # of the design's λ_{m+1}
+_WORTH_SYMMETRY = 0.7  # a sound part with this share keeps all that symmetry="auto" found
 _PATIENCE = (10, 16)  # rounds without a gain, with a good part and without one
 _MOST_ATTEMPTS = 4  # unless a number of rounds is given
 _NOISE = 0.1  # the most that a new attempt adds to half of the design's x
@@ -49,7 +50,7 @@ def make_part(
     """Finish a design to whole beams, and give it a shape. Ctrl-C returns the best so far.
 
     It looks for the greatest λ_{m+1} of a sound part, with the design's own μ, volume, balance,
-    least δ and symmetry.
+    least δ and symmetry. Read the part's `warnings` before you make it.
 
     Parameters
     ----------
@@ -113,13 +114,13 @@ class Finisher:
         self.rounds = _ROUNDS * has_grey if rounds is None else whole(rounds, "rounds", 0)
         self.round = 0
         self._may_end_early = rounds is None
-        self._symmetries = [self._imposed_orbits()]
+        self._imposed = self._imposed_orbits()
         self._attempts: list[Attempt] = []
         self._has_ended = not self.rounds and not has_grey
         self._whole_x = None if has_grey else design.x
-        self._whole_groups = self._symmetries[0]
+        self._whole_groups = self._imposed
         if not self._has_ended:
-            self._symmetries[:0] = self._unasked_orbits()
+            self._symmetries = self._symmetries_to_try()
             self._begin(design.x)
 
     @property
@@ -151,7 +152,10 @@ class Finisher:
                 kept = pruned(problem, kept, self._whole_groups, self._fuse)
         except ProblemError:  # an active node hangs on ghosts
             return None
-        return Design(problem, frozen(kept.astype(float)), settings=self._settings)
+        settings = dict(self._settings)
+        if (kept[self._imposed] != kept).any():
+            del settings["symmetry"]
+        return Design(problem, frozen(kept.astype(float)), settings=settings)
 
     def part(self, **shape: Any) -> Part:
         if self.best is None:
@@ -187,7 +191,10 @@ class Finisher:
 
     @property
     def _is_good(self) -> bool:
-        found, least = self._found, _GOOD * self._source.secondary_stiffness
+        return self._keeps(_GOOD)
+
+    def _keeps(self, share: float) -> bool:
+        found, least = self._found, share * self._source.secondary_stiffness
         return found is not None and found.is_sound and found.secondary_stiffness >= least
 
     def _has_stalled(self, attempt: Attempt) -> bool:
@@ -206,7 +213,8 @@ class Finisher:
         return has_time and self._has_stalled(attempt) and not self._is_good
 
     def _begin_anew(self) -> None:
-        self._symmetries = self._symmetries[1:] or self._symmetries
+        if not (self._settings.get("symmetry") and self._keeps(_WORTH_SYMMETRY)):
+            self._symmetries = self._symmetries[1:] or self._symmetries
         noise = _NOISE * self._random.random(len(self._source.x)) ** 2
         self._begin(self._source.x / 2 + noise[self._symmetries[0]])
 
@@ -238,15 +246,20 @@ class Finisher:
         del self._settings["symmetry"]
         return np.arange(len(orbits))
 
-    def _unasked_orbits(self) -> list[Ints]:
-        """Under all symmetries that the design has by itself, and then under its turns alone."""
-        design, count = self._source, len(self._source.x)
-        if self._settings.get("symmetry"):
-            return []
+    def _symmetries_to_try(self) -> list[Ints]:
+        """The orbits under all that the design has, then under its turns, then under none.
+
+        One that was named is never given up, and "auto" keeps its turns.
+        """
+        design, asked = self._source, self._settings.get("symmetry")
+        if asked and asked != "auto":
+            return [self._imposed]
         own = [s for s in find_symmetries(design.problem, design.mu) if self._is_alike(s.beams)]
         turns = [symmetry for symmetry in own if symmetry.is_turn]
-        choices = [own, turns] if len(turns) < len(own) else [own]
-        return [orbits_of((s.beams for s in choice), count) for choice in choices if choice]
+        choices = [own, turns] if 0 < len(turns) < len(own) else [own]
+        if own and not asked:
+            choices.append([])
+        return [orbits_of((s.beams for s in choice), len(design.x)) for choice in choices]
 
     def _is_alike(self, images: Ints) -> bool:
         x = np.where(self._banned, 0, self._source.x)

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from ..analysis.design import Design
 from ..model.arrays import Floats, Ints, Mask, frozen
@@ -168,7 +169,8 @@ def _out_of_plane(problem: Problem, deeper: float, shear: bool) -> tuple[Floats,
     if shear:  # Φ = 12 EI / (κ GA L²)
         stubbiness = frame.sections.depths / frame.lengths
         shares[_SWAY_IN_DEPTH] /= 1 + 2 * (1 + frame.poisson) / _SHEAR_AREA * stubbiness**2
-    responses = unit_responses(frame, np.flatnonzero(fixed), active, shares)
+    weights = sparse.diags_array(shares.ravel())
+    responses = unit_responses(frame, np.flatnonzero(fixed), active, weights)
     values, modes = softest_first(responses[active])
     motion = (responses @ modes[:, 0]).reshape(fixed.shape)
     lift = motion[np.argmax(np.abs(motion[:, _Z])), _Z]

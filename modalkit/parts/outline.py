@@ -14,7 +14,7 @@ from ..model.text import rough_point_text
 from .base import Base
 
 FILLET = 0.25  # of the thinnest beam's width, unless another is asked for
-_ARC = 4  # straight pieces in a quarter circle
+_ARC = 4  # straight pieces in a quarter circle of the usual fillet
 _FINE = 0.005  # of the width: what is finer than this is not drawn
 
 
@@ -83,7 +83,8 @@ def finished_outline(
     swell = np.broadcast_to(swell, len(material))
     bodies = [base.shape, solids_of(problem)]
     radius = max(fillet, 2 * fine)  # so that no two holes touch in a point
-    shape = _filleted([*material, *bodies], np.append(swell, [0, 0]), radius)
+    arc = int(np.clip(_ARC * np.sqrt(radius / (FILLET * width)), _ARC, 4 * _ARC))
+    shape = _filleted([*material, *bodies], np.append(swell, [0, 0]), radius, arc)
 
     cuts = [
         *(bore.shape for bore in regions.bolt_holes),
@@ -105,24 +106,24 @@ def solids_of(problem: Problem) -> Any:
     return solids if problem.cell_size is None else only_areas(solids & problem.domain)
 
 
-def _filleted(shapes: Any, swell: Floats, radius: float) -> Any:
+def _filleted(shapes: Any, swell: Floats, radius: float, arc: int = _ARC) -> Any:
     """Growing the shapes and shrinking their union again rounds every inner corner."""
     shapes = np.asarray(shapes, object)
     has_area = shapely.get_dimensions(shapes) == 2
     grown = [
-        *shapely.buffer(shapes[~has_area], swell[~has_area] + radius, quad_segs=_ARC),
+        *shapely.buffer(shapes[~has_area], swell[~has_area] + radius, quad_segs=arc),
         *shapely.buffer(shapes[has_area], swell[has_area] + radius, join_style="mitre"),
     ]
-    return offset(shapely.union_all(grown), -radius)
+    return offset(shapely.union_all(grown), -radius, arc)
 
 
-def offset(shape: Any, distance: float) -> Any:
+def offset(shape: Any, distance: float, arc: int = _ARC) -> Any:
     """shapely's buffer, ring by ring. On thousands of holes at once, its time grows as a square."""
     pieces = []
     for piece in shapely.get_parts(shape):
         outer, *holes = shapely.polygons(shapely.get_rings(piece))
-        holes = shapely.buffer(holes, -distance, quad_segs=_ARC)
-        pieces.append(outer.buffer(distance, _ARC) - shapely.disjoint_subset_union_all(holes))
+        holes = shapely.buffer(holes, -distance, quad_segs=arc)
+        pieces.append(outer.buffer(distance, arc) - shapely.disjoint_subset_union_all(holes))
     return shapely.union_all([shapely.Polygon(), *pieces]) if len(pieces) != 1 else pieces[0]
 
 

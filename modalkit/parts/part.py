@@ -31,6 +31,7 @@ from .strokes import Combination, Stroke, strokes, worst_combination
 _LONGEST_STROKE = 0.1  # of the structure's size, or in radians, when none is asked for
 _LEAST_KEPT = 0.5  # of the design's λ_{m+1}, in a sound part
 _TIP = 0.6  # of a foot's width: the base reaches so far past it, and no further along a leaf
+_COVERED, _PLAIN_JOINTS = 1.12, 1.35  # times as stiff, from which the shape gets a warning
 _MOST_WELDED = 2  # times as stiff as its figures, in a sound part
 
 
@@ -212,21 +213,28 @@ class Part:
             found.append(f"it has lost most of the design's support stiffness λ{number}")
         if self._weld is not None and self._weld.stiffer > _MOST_WELDED:
             found.append("its outline closes a gap that must move")
+        elif self._cover is not None and self._cover.stiffer > _MOST_WELDED:
+            found.append("its shape is far stiffer than its beams")
+        if self._in_pieces:
+            found.append("it falls into pieces")
         return found
 
     @cached_property
     def warnings(self) -> list[str]:
         """What was lost in finishing, and where the real part will differ from its figures."""
         found = [f"The part is not sound: {'; '.join(self.shortfalls)}."] if self.shortfalls else []
-        found += cautions.loss_in_finishing(self.source, self.fused)
+        found += cautions.loss_in_finishing(self.source, self.design, self.fused)
+        found += cautions.lost_symmetry(self.source, self.design)
         found += self._in_pieces
-        found += cautions.closed_gap(self._weld)
+        found += self._stiffer_shape()
         found += cautions.welded_crossings(self.source, self.design, self.fused)
         found += cautions.strokes_not_reached(self._asked_motions)
+        found += cautions.tolerances_missed(self.task, self._asked_motions)
         if not self._structure.is_planar:
             found += cautions.touching_rods(self.fused)
+            if self.task.material.strength:
+                found += cautions.linear_strokes_not_reached(self.task, self.strokes)
         found += cautions.stubby_beams(self.design)
-        found += cautions.covered_ends(self.fused)
         found += cautions.out_of_plane(self.in_space)
         found += cautions.supports(self.task, self.base.islands)
         found += cautions.sections(self.design)
@@ -389,6 +397,31 @@ class Part:
             return None
         solids = self.task.regions.solid_shape
         return weld(self.fused, self.outline, self.base.shape, solids, self.fillet_radius)
+
+    @cached_property
+    def _cover(self) -> Any:
+        """None if it is slight, or if it is only what the warning of stubby beams says."""
+        from .covering import cover
+
+        structure, regions = self._structure, self.task.regions
+        is_even = structure.widths.max() < 1.5 * structure.widths.min()
+        is_plain = is_even and not (self._has_large_fillet or regions.solids or regions.bases)
+        if self._in_pieces or (is_plain and cautions.stubby_beams(self.design)):
+            return None
+        found = cover(self.fused, self.task, self.outline if structure.is_planar else None)
+        return found if found.stiffer > (_PLAIN_JOINTS if is_plain else _COVERED) else None
+
+    @property
+    def _has_large_fillet(self) -> bool:
+        return self._structure.is_planar and self.fillet_radius > self._structure.widths.min() / 2
+
+    def _stiffer_shape(self) -> list[str]:
+        """Of the two ways in which the shape is stiffer than its beams, the worse."""
+        weld, cover = self._weld, self._cover
+        if cover is None or (weld is not None and weld.stiffer > min(cover.stiffer, _MOST_WELDED)):
+            return cautions.closed_gap(weld)
+        planar = self._structure.is_planar
+        return cautions.covered_ends(cover.stiffer, cover.point, self._has_large_fillet, planar)
 
     def _fine_features(self, least: float) -> list[str]:
         from .outline import fine_features

@@ -1,5 +1,7 @@
 """The stiffness of a structure that is made for one check, and is no user's problem."""
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
@@ -8,16 +10,13 @@ from ..model.arrays import Floats, Ints
 from ..model.structure import Structure
 
 
-def unit_responses(
-    structure: Structure, fixed: Ints, loaded: Ints, shares: Floats | None = None
-) -> Floats:
+def unit_responses(structure: Structure, fixed: Ints, loaded: Ints, weights: Any = None) -> Floats:
     """K⁻¹f (DoFs, loads) for a unit force on each `loaded` DoF, with the `fixed` ones held.
 
-    `shares` (strains, beams) scales the stiffness of each strain.
+    With a sparse matrix W of `weights` on the strains, K = BᵀWB.
     """
     strain = structure.strain_matrix
-    weights = sparse.diags_array(np.ones(strain.shape[0]) if shares is None else shares.ravel())
-    stiffness = sparse.csc_array(strain.T @ weights @ strain)
+    stiffness = sparse.csc_array(strain.T @ (strain if weights is None else weights @ strain))
     free = np.setdiff1d(structure.beam_dofs, fixed)
     forces = (free[:, None] == loaded).astype(float)
     responses = np.zeros((structure.dofs, len(loaded)))
