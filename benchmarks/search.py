@@ -15,19 +15,17 @@ from common import LEAST_SIMILARITY, describe, header
 
 import modalkit as mk
 
+
+def searching(example, **settings):
+    """With the paper's δ."""
+    return settings | {"min_similarity": LEAST_SIMILARITY[example]}
+
+
 IN_SPACE = {"starts": 2, "balance": 0, "min_similarity": 0.999}
 SEARCHES = {
-    "rotation_translation.gradient": {
-        "starts": 12,
-        "refine": 5,
-        "min_similarity": LEAST_SIMILARITY["1"],
-    },
-    "parallel_platform.gradient": {
-        "starts": 4,
-        "refine": 5,
-        "min_similarity": LEAST_SIMILARITY["2"],
-    },
-    "shape_adaptive.gradient": {"starts": 4, "refine": 4, "min_similarity": LEAST_SIMILARITY["3"]},
+    "rotation_translation.gradient": searching("1", starts=24, refine=9),
+    "parallel_platform.gradient": searching("2", starts=6, refine=9),
+    "shape_adaptive.gradient": searching("3", starts=6, refine=9),
     "printed_gripper.gradient": {"starts": 4, "refine": 2, "min_similarity": 0.9999},
     "slide_and_twist.gradient": IN_SPACE,
     "tip_tilt_piston.gradient": IN_SPACE,

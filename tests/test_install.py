@@ -82,6 +82,8 @@ def test_the_code_in_the_docs_runs_and_links_lead_somewhere(page, tmp_path):
         assert mk.load_problem("stage.toml").pseudo_mobility
     for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
         exec(block, names)
+    if page.name == "README.md":
+        assert names["part"].shortfalls == names["lattice"].shortfalls == []
     for link in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / link).exists(), link
 

@@ -184,8 +184,8 @@ def _facts(page: Figure, part: Part, curves: list[_Curves]) -> None:
 def _stroke_table(page: Figure, part: Part, curves: list[_Curves], top: float) -> float:
     """The greatest values along each stroke. It returns the height at which it ends."""
     units, has_strength = part.task.units, bool(part.task.material.strength)
-    columns = {"Mode": _LEFT, "Stroke": 0.23, "Force": 0.34, "Stress": 0.45}
-    columns |= {"Parasitic motion": 0.58, "Usable to, and why": 0.73}
+    columns = {"Mode": _LEFT, "Stroke": 0.21, "Force": 0.345, "Stress": 0.44}
+    columns |= {"Parasitic motion": 0.59, "Usable to, and why": 0.725}
     for label, x in columns.items():
         page.text(x, top, label, fontsize=8, color=MUTED)
     _rule(page, top - 0.4 * _LINE)
