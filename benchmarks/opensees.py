@@ -173,3 +173,24 @@ class Model:
         if ops.analyze(1) != 0:
             raise RuntimeError("OpenSees found no equilibrium. Take more steps.")
         ops.loadConst("-time", 0.0)
+
+
+def condensed_eigenvalues(problem):
+    """λ of K̄ for the linear model that OpenSees holds, with one factorisation for all loads."""
+    per_node = problem.structure.dofs_by_node.shape[1]
+    ops.system("BandSPD")
+    ops.numberer("RCM")
+    ops.constraints("Plain")
+    ops.integrator("LoadControl", 1.0)
+    ops.algorithm("Linear", "-factorOnce")
+    ops.analysis("Static")
+    active = [divmod(dof, per_node) for dof in problem.active_dofs.tolist()]
+    for case, (node, direction) in enumerate(active, 1):  # each load acts at its own time
+        ops.timeSeries("Rectangular", case, case - 0.5, case + 0.5)
+        ops.pattern("Plain", case, case)
+        ops.load(node, *np.eye(per_node)[direction])
+    compliance = []
+    for _ in active:
+        ops.analyze(1)
+        compliance.append([ops.nodeDisp(node, direction + 1) for node, direction in active])
+    return np.linalg.eigvalsh(np.linalg.inv(compliance))

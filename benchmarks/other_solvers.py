@@ -12,6 +12,7 @@ import time
 import numpy as np
 import openseespy.opensees as ops
 from common import EXAMPLES, example, header
+from opensees import condensed_eigenvalues
 from Pynite import FEModel3D
 from Pynite.Member3D import Member3D
 from scipy.sparse import coo_array
@@ -39,22 +40,7 @@ def opensees(problem):
     for number, ends in enumerate(structure.beams.tolist()):
         section = structure.area[number], structure.youngs_modulus, structure.inertia[number]
         ops.element("elasticBeamColumn", number, *ends, *section, 1)
-    ops.system("BandSPD")
-    ops.numberer("RCM")
-    ops.constraints("Plain")
-    ops.integrator("LoadControl", 1.0)
-    ops.algorithm("Linear", "-factorOnce")
-    ops.analysis("Static")
-    active = [divmod(dof, 3) for dof in problem.active_dofs.tolist()]
-    for case, (node, direction) in enumerate(active, 1):  # each load acts at its own time
-        ops.timeSeries("Rectangular", case, case - 0.5, case + 0.5)
-        ops.pattern("Plain", case, case)
-        ops.load(node, *np.eye(3)[direction])
-    compliance = []
-    for _ in active:
-        ops.analyze(1)
-        compliance.append([ops.nodeDisp(node, direction + 1) for node, direction in active])
-    return np.linalg.eigvalsh(np.linalg.inv(compliance))
+    return condensed_eigenvalues(problem)
 
 
 def pynite(problem):

@@ -11,6 +11,7 @@ import time
 import numpy as np
 import openseespy.opensees as ops
 from common import header, seconds
+from opensees import condensed_eigenvalues
 from scipy import sparse
 from scipy.linalg import cholesky_banded
 from threadpoolctl import threadpool_limits
@@ -37,22 +38,7 @@ def opensees(problem):
     ops.geomTransf("Linear", 1, 1.0, 2.0, 4.0)  # along no beam of a lattice
     for number, ends in enumerate(structure.beams.tolist()):
         ops.element("elasticBeamColumn", number, *ends, *section, 1)
-    ops.system("BandSPD")
-    ops.numberer("RCM")
-    ops.constraints("Plain")
-    ops.integrator("LoadControl", 1.0)
-    ops.algorithm("Linear", "-factorOnce")
-    ops.analysis("Static")
-    active = [divmod(dof, 6) for dof in problem.active_dofs.tolist()]
-    for case, (node, direction) in enumerate(active, 1):  # each load acts at its own time
-        ops.timeSeries("Rectangular", case, case - 0.5, case + 0.5)
-        ops.pattern("Plain", case, case)
-        ops.load(node, *np.eye(6)[direction])
-    compliance = []
-    for _ in active:
-        ops.analyze(1)
-        compliance.append([ops.nodeDisp(node, direction + 1) for node, direction in active])
-    return np.linalg.eigvalsh(np.linalg.inv(compliance))
+    return condensed_eigenvalues(problem)
 
 
 def beside_opensees(name):

@@ -20,17 +20,8 @@ from pathlib import Path
 from common import HERE, header
 
 import modalkit as mk
+from modalkit.examples.catalogue import HAND_DESIGNS as TEXTBOOK
 
-TEXTBOOK = [
-    "guide",
-    "straight_guide",
-    "two_sided_guide",
-    "pivot",
-    "remote_centre",
-    "gripper",
-    "amplifier",
-    "xy_stage",
-]
 OTHERS = {path.stem: path for path in sorted((HERE / "tasks").glob("*.toml"))}
 TASKS = [*TEXTBOOK, "flap", "ring", *OTHERS]
 

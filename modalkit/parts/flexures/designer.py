@@ -194,7 +194,8 @@ class PartDesigner:
                 while not self.done:
                     self.step()
                     while shown < int(100 * self.progress):
-                        best, shown = self.best, shown + 1
+                        best = self.best if progress else None  # its check takes time
+                        shown += 1
                         bar.advance(f"best {best.support_stiffness:.4g}" if best else "")
             except KeyboardInterrupt:
                 bar.remark = "Interrupted: the best part so far is kept."
