@@ -21,6 +21,7 @@ if __name__ == "__main__":
     parser.add_argument("example", choices=MU)
     parser.add_argument("--mu", type=float, nargs="+")
     parser.add_argument("--starts", type=int, default=5)
+    parser.add_argument("--seed", type=int, default=0, help="that of the first start")
     parser.add_argument("--workers", type=int)
     arguments = parser.parse_args()
     header()
@@ -30,6 +31,7 @@ if __name__ == "__main__":
         method="paper",
         mu=arguments.mu or MU[arguments.example],
         starts=arguments.starts,
+        seed=arguments.seed,
         nu=0.001,
         iterations=3000,
         workers=arguments.workers,

@@ -24,9 +24,8 @@ def save_gallery(parts, hands, path):
         if name in hands:
             left, right = cell.subplots(1, 2)
             by_hand = mk.support_stiffness(hands[name])
-            cell.suptitle(
-                f"{problem.name}: {stiffness / by_hand:.1f} ×", fontsize=16, weight="bold"
-            )
+            title = mk.examples.CATALOGUE[name].title
+            cell.suptitle(f"{title}: {stiffness / by_hand:.1f} ×", fontsize=16, weight="bold")
             draw(left, beams_of(hands[name]), part, BY_HAND, f"by hand, {by_hand:,.0f} {unit}")
         else:
             right = cell.subplots()
@@ -55,5 +54,5 @@ def draw(axes, shape, part, colour, caption):
     axes.plot(*problem.structure.nodes[problem.active_nodes].T, "o", color=ACTIVE, markersize=3.5)
     left, bottom, right, top = (part.outline | problem.domain).buffer(4).bounds
     axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal", xticks=[], yticks=[])
-    axes.set_xlabel(caption, color=colour, fontsize=12)
+    axes.set_xlabel(caption, color=colour, fontsize=11)
     axes.set_frame_on(False)

@@ -211,12 +211,13 @@ class Workbench(Panel):
             set_shown(page, name == tab)
         for name, panel in list(self._panels.items()):
             panel._set_in_view(name == tab)
+        self._follow()
+        if tab not in self._panels:
+            self._status.value = marked("note", "Opening…")  # the first time, it imports much
+            self._place(tab, _MAKERS[tab](self._state))
         self._status.value = ""
         if self._state.draft and tab not in _FORMS:
             self._status.value = marked("note", "The problem has changes that are not solved yet.")
-        self._follow()
-        if tab not in self._panels:
-            self._place(tab, _MAKERS[tab](self._state))
 
     @guarded
     def _make_part(self) -> None:
