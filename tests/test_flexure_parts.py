@@ -195,6 +195,13 @@ def test_it_says_what_validity_leaves_open(parts, guide):
     assert "tolerance" not in " ".join(with_problem(guide, task("guide", tolerance=2)).warnings)
 
 
+def test_pinned_feet_are_clamped_in_the_figures_too(guide):
+    pinned = task("guide").replace(supports=mk.Support(edge="bottom", fix=["x", "y"]))
+    part = with_problem(guide, pinned)
+    assert np.array_equal(part.fused.eigenvalues, guide.fused.eigenvalues)
+    assert "The part and its figures have clamps." in " ".join(part.warnings)
+
+
 def test_it_is_a_part_like_any_other(guide, tmp_path):
     assert isinstance(guide, mk.Part) and guide.share_kept == 1
     assert guide.in_space.selectivity < guide.fused.selectivity

@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 from ..export.by_suffix import checked_suffix
 from ..export.cad import check_options
@@ -31,7 +32,7 @@ def design(options: Namespace) -> tuple[int, Report]:
         check_writable(Path.cwd())
         own_files = [Path(f"{Path(options.problem).stem}-part.json")]
     try:
-        part = design_part(
+        found = design_part(
             problem,
             options.seed,
             effort=options.effort,
@@ -41,7 +42,7 @@ def design(options: Namespace) -> tuple[int, Report]:
     except NoValidPart as refusal:
         data = {"sound": False, "obstacle": refusal.demand, "shortfalls": [str(refusal)]}
         return NOT_SOUND, (data | {"output": []}, [str(refusal)])
-    part = _resized(part, options)
+    part = _resized(found, options)
     own_files = [
         free_name(file, "part", options.force and bool(options.output)) for file in own_files
     ]
@@ -97,7 +98,7 @@ def _checked_outputs(
     return own_files, exports
 
 
-def _sizes(options: Namespace) -> dict[str, float]:
+def _sizes(options: Namespace) -> dict[str, Any]:
     given = {key: getattr(options, key, None) for key in _SIZES}
     return {key: value for key, value in given.items() if value is not None}
 

@@ -268,10 +268,13 @@ def _depth_advice(space: InSpace) -> str:
     )
 
 
-def supports(problem: Problem, islands: Floats) -> list[str]:
-    fixed, found = fixed_mask(problem), []
-    if (fixed.any(axis=1) & ~fixed.all(axis=1)).any():
+def supports(task: Problem, model: Problem, islands: Floats) -> list[str]:
+    """`model` is the problem that the part's figures come from."""
+    found = []
+    if _has_pins(model):
         found.append("The outline clamps every support, where the model has pins or rollers.")
+    elif _has_pins(task):
+        found.append("The problem has pins or rollers. The part and its figures have clamps.")
     if len(islands):
         more = f", nor {len(islands) - 1} more" if len(islands) > 1 else ""
         found.append(
@@ -279,6 +282,11 @@ def supports(problem: Problem, islands: Floats) -> list[str]:
             "Fix its pad to the ground too."
         )
     return found
+
+
+def _has_pins(problem: Problem) -> bool:
+    fixed = fixed_mask(problem)
+    return bool((fixed.any(axis=1) & ~fixed.all(axis=1)).any())
 
 
 def sections(design: Design) -> list[str]:

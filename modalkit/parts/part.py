@@ -236,7 +236,7 @@ class Part:
                 found += cautions.linear_strokes_not_reached(self.task, self.strokes)
         found += cautions.stubby_beams(self.design)
         found += cautions.out_of_plane(self.in_space)
-        found += cautions.supports(self.task, self.base.islands)
+        found += cautions.supports(self.task, self.fused.problem, self.base.islands)
         found += cautions.sections(self.design)
         found += cautions.scale(self.task)
         if self.min_feature and not self._in_pieces:

@@ -42,7 +42,7 @@ def without_springs(
 ) -> Design:
     """Thin beams that no parasitic mode needs go, unless λ₁ … λ_m would then be too soft."""
     m = design.problem.pseudo_mobility
-    rivals = np.count_nonzero(design.eigenvalues < _RIVAL * design.secondary_stiffness)
+    rivals = int(np.count_nonzero(design.eigenvalues < _RIVAL * design.secondary_stiffness))
     parasitic = workloads(design, min(rivals, m + _PARASITIC_MODES))[m:]
     not_needed = variables.gather(parasitic.max(axis=0)) < _NEEDED
     for thin in _THIN:

@@ -47,7 +47,8 @@ class LongBeams:
 
     def __init__(self, short: Problem) -> None:
         structure = short.structure
-        joint, supported = _joints(short), fixed_mask(short).any(axis=1)
+        joint = _joints(short)
+        supported = np.asarray(fixed_mask(short).any(axis=1))
         ends = list(structure.beams)
         covered = list(np.arange(len(ends))[:, None])
         passed = [np.empty(0, np.intp)] * len(ends)

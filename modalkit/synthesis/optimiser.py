@@ -91,11 +91,11 @@ class Optimiser:
         counted = map(max, multipliers, (c.least_multiplier for c in constraints))
         weights = [*[1.0] * first, *counted]  # of each response in the Lagrangian
 
-        rows = [response.gradient[None] for response in responses]
+        blocks = [response.gradient[None] for response in responses]
         for response, weight in zip(responses, weights, strict=True):
             if response.curvature is not None and weight > 0:
-                rows.append(weight**0.5 * response.curvature)
-        rows = self._variables.reduce(np.concatenate(rows))
+                blocks.append(weight**0.5 * response.curvature)
+        rows = self._variables.reduce(np.concatenate(blocks))
         gradient_size = weights @ np.abs(rows[:last]) + 1e-30
 
         self._asymptotes = np.maximum(self._asymptotes, limits.nearest_asymptote)

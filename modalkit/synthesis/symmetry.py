@@ -132,7 +132,7 @@ def _swaps_and_reversals(dimensions: int) -> Iterator[Floats]:
 
 
 def _centre(structure: Structure) -> Floats:
-    return np.asarray(structure.nodes.min(axis=0) + structure.nodes.max(axis=0)) / 2
+    return np.asarray((structure.nodes.min(axis=0) + structure.nodes.max(axis=0)) / 2)
 
 
 def _places(structure: Structure) -> Ints:

@@ -86,7 +86,7 @@ def motion_results(motions: Sequence[LargeMotion]) -> str:
 
     def column(back: LargeMotion, forth: LargeMotion) -> list[str]:
         def both(key: str) -> Floats:
-            return np.abs(np.array([*getattr(back, key), *getattr(forth, key)], float))
+            return np.asarray(np.abs([*getattr(back, key), *getattr(forth, key)]), float)
 
         return [
             f"±{min(abs(back.stroke[-1]), forth.stroke[-1]):.3g} {forth.unit}",

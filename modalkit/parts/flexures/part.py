@@ -76,7 +76,7 @@ class FlexurePart(Part):
         found += self._round_fillets() or self.doubts
         found += self._unasked_limits()
         found += cautions.out_of_plane(self.in_space)
-        found += cautions.supports(self.task, self.base.islands)
+        found += cautions.supports(self.task, self.fused.problem, self.base.islands)
         if self.holes and not len(self.base.holes) and not self.task.regions.bolt_holes:
             found.append(
                 "The base has no room for holes this large. Use smaller ones or a [[base]]."
