@@ -60,7 +60,8 @@ def main(task: str = "", *options: str) -> None:
         run("ruff", "format", "--check", ".")
         run("mypy")
         everything = ("--doctest-modules", "modalkit", "tests", "notebooks")
-        run("pytest", "--nbval", "--nbval-current-env", *(options or everything))
+        side_by_side = ("--numprocesses=logical", "--maxprocesses=4", "--dist=loadscope")
+        run("pytest", "--nbval", "--nbval-current-env", *(options or everything + side_by_side))
     elif task == "notebooks":
         install("[test]")
         run("tools.refresh_notebooks", *options)
