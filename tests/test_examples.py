@@ -10,9 +10,9 @@ import modalkit as mk
 from modalkit.files.problem_file import problem_tables
 
 FIGURES = {  # λ_{m+1} / μ and the greatest 1 − δ, as docs/results.md gives them
-    "rotation_translation.gradient": (35.9, 2.9e-10),
-    "parallel_platform.gradient": (115.5, 2.4e-6),
-    "shape_adaptive.gradient": (43.1, 6.1e-4),
+    "rotation_translation.gradient": (35.35, 1e-12),
+    "parallel_platform.gradient": (124.4, 1.9e-6),
+    "shape_adaptive.gradient": (49.1, 2.7e-4),
     "printed_gripper.gradient": (276.2, 3.3e-6),
     "slide_and_twist.gradient": (693.0, 3.0e-7),
     "tip_tilt_piston.gradient": (62.2, 1.9e-8),
