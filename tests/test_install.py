@@ -9,6 +9,7 @@ import sysconfig
 import venv
 from pathlib import Path
 
+import ezdxf
 import pytest
 from cases import ROOT
 
@@ -72,12 +73,37 @@ def test_every_public_name_exists_and_is_documented():
             assert re.search(rf"\b{name}\b", manual), name
 
 
+def wing_around_the_drawings(folder):
+    """Write the files that the manual's fragment names, and return the rest of its problem."""
+    (folder / "naca2412.dat").write_text("Wing\n1 0\n0.5 0.1\n0 0.1\n0 -0.1\n0.5 -0.1\n1 0\n")
+    drawing = ezdxf.new(units=ezdxf.units.MM)
+    drawing.modelspace().add_circle((55, 5), 3, dxfattribs={"layer": "holes"})
+    drawing.saveas(folder / "cutouts.dxf")
+    return """
+        [material]
+        youngs_modulus = 3500
+        [section]
+        width = 1
+        depth = 10
+        [grid]
+        cell_size = 10
+        [[support]]
+        edge = "left"
+        [[active]]
+        points = [[100, 0]]
+        [[mode]]
+        uy = 1
+    """
+
+
 @pytest.mark.parametrize(
     "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name
 )
 def test_the_code_in_the_docs_runs_and_links_lead_somewhere(page, tmp_path):
     text, names = page.read_text(encoding="utf-8"), {}
     for block in re.findall(r"```toml\n(.*?)```", text, re.DOTALL):
+        if "[material]" not in block:
+            block += wing_around_the_drawings(tmp_path)
         (tmp_path / "stage.toml").write_text(block, encoding="utf-8")
         assert mk.load_problem("stage.toml").pseudo_mobility
     for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
