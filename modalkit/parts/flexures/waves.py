@@ -81,6 +81,6 @@ def waves_for(effort: float) -> list[Wave]:
     quick = QUICK.scaled(min(1, (5 * effort) ** 0.5))
     if effort < 0.1:
         return [quick, Wave(finished=1)]
-    count = max(1, round(2 * effort))
+    count = max(1, round(effort))
     share = effort - 0.08
-    return [quick, *[THOROUGH.scaled(2.1 * share / count)] * count, CLOSING.scaled(share)]
+    return [quick, *[THOROUGH.scaled(share / count)] * count, CLOSING.scaled(share)]
