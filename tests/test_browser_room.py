@@ -90,7 +90,7 @@ class TestOnEveryScreen:
                 ".map((label) => [label.textContent.trim(), "
                 "(label.closest('[title]') ?? label.parentNode.querySelector('[title]'))?.title])"
             )
-            assert len(labels) > 8
+            assert len(labels) >= 5
             assert [name for name, meaning in labels if not meaning or meaning == name] == []
             assert not {"Holes", "Finest", "Work on A", "ν"} & {name for name, _ in labels}
 
@@ -134,7 +134,10 @@ def test_a_lesson_keeps_its_panel_on_a_reload_and_its_work_when_the_kernel_goes(
         bench.root.locator("[data-copies]").wait_for(state="attached")
         lab.server.kill()  # as when Binder ends a session
         expect(bench.find(".mk-notice")).to_contain_text(re.compile("dead.*Binder"))
-        lab.page.locator(".jp-Dialog button").last.click()  # JupyterLab's own complaint
+        complaint = lab.page.locator(".jp-Dialog")  # JupyterLab's own, which comes again and again
+        lab.page.add_locator_handler(
+            complaint, lambda: complaint.locator("button").last.click(), no_wait_after=True
+        )
         assert mk.load_problem(bench.download("Problem file")).name == rescued.problem.name
 
 

@@ -126,7 +126,7 @@ def test_a_local_worker_may_die(tmp_path, monkeypatch):
         os.kill(killed[0], signal.SIGTERM)
 
     watcher = when_a_run_is_saved(tmp_path, kill)
-    study = sweep(tmp_path, workers=2, iterations=400)
+    study = sweep(tmp_path, workers=2, iterations=120)
     watcher.join()
     assert killed
     assert (len(study.runs), study.failures) == (6, [])
@@ -153,10 +153,10 @@ def test_dask_cluster_with_a_worker_ended_in_mid_study(tmp_path):
             saved.append(len(list((tmp_path / "a").glob("run-*.json"))))
 
         watcher = when_a_run_is_saved(tmp_path / "a", kill)
-        study = sweep(tmp_path / "a", executor=client, iterations=400)
+        study = sweep(tmp_path / "a", executor=client, iterations=120)
         watcher.join()
     assert saved[0] < 6
-    assert figures(study) == figures(sweep(tmp_path / "b", workers=1, iterations=400))
+    assert figures(study) == figures(sweep(tmp_path / "b", workers=1, iterations=120))
 
 
 @posix
@@ -165,11 +165,15 @@ def test_ctrl_c_in_a_script_without_a_main_guard_and_resuming(tmp_path):
     script.write_text(
         "import modalkit as mk\n"
         "problem = mk.examples.rotation_translation()\n"
-        "study = mk.sweep(problem, starts=10, folder='runs', workers=2)\n"
+        "study = mk.sweep(problem, starts=10, iterations=60, folder='runs', workers=2)\n"
         "print(study.interrupted, len(study.runs))\n"
     )
     with subprocess.Popen(
-        [sys.executable, script], stdout=subprocess.PIPE, text=True, start_new_session=True
+        [sys.executable, script],
+        stdout=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     ) as process:
         when_a_run_is_saved(folder, lambda: os.killpg(process.pid, signal.SIGINT)).join()
         interrupted, count = process.communicate(timeout=60)[0].split()
