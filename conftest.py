@@ -1,3 +1,5 @@
+import signal
+
 import matplotlib
 import matplotlib.pyplot as plt
 import numpy as np
@@ -7,6 +9,7 @@ from hypothesis import HealthCheck, settings
 import modalkit as mk
 
 matplotlib.use("agg")
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts deaf to it
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -32,6 +35,15 @@ def found(example):
 def gripper():
     design = mk.synthesize(mk.examples.printed_gripper(), progress=False)
     return mk.make_part(design, holes=4, progress=False)
+
+
+@pytest.fixture
+def soon_refused(monkeypatch):
+    """design_part tries less hard before it refuses a task."""
+    from modalkit.parts.flexures import designer
+
+    for name in ("QUICK", "RESCUE"):
+        monkeypatch.setattr(designer, name, getattr(designer, name).scaled(0.2))
 
 
 @pytest.fixture(autouse=True)

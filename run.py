@@ -59,6 +59,7 @@ def main(task: str = "", *options: str) -> None:
         run("ruff", "check", ".")
         run("ruff", "format", "--check", ".")
         run("mypy")
+        run("compileall", "-q", "modalkit")  # for the many processes that the tests start
         everything = ("--doctest-modules", "modalkit", "tests", "notebooks")
         side_by_side = ("--numprocesses=logical", "--maxprocesses=4", "--dist=loadscope")
         run("pytest", "--nbval", "--nbval-current-env", *(options or everything + side_by_side))

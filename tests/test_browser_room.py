@@ -116,8 +116,10 @@ def test_a_lesson_keeps_its_panel_on_a_reload_and_its_work_when_the_kernel_goes(
 
     with open_lab(tmp_path) as lab:
         bench = run_the_lesson()
-        expect(bench.status).to_contain_text("Finished")
+        expect(bench.status).to_contain_text("Sound: every constraint holds. Move μ")
         figures = bench.gauges()
+        assert figures[0] > 20
+        lab.assert_no_errors()
         settles(lambda: lab.page.title() and copy.read_text("utf-8"), lambda t: "model_id" in t)
         lab.page.reload()
         expect(bench.status).to_contain_text("Finished")
@@ -141,9 +143,12 @@ def test_a_lesson_keeps_its_panel_on_a_reload_and_its_work_when_the_kernel_goes(
         assert mk.load_problem(bench.download("Problem file")).name == rescued.problem.name
 
 
-def test_voila_asks_no_other_server(tmp_path):
+def test_the_voila_app_solves_and_asks_no_other_server(tmp_path):
     with open_lab(tmp_path, path="voila/render/workbench.ipynb") as lab:
         bench = Hands(lab.page, lab.page.locator(".mk-panel").first)
+        bench.press("Solve")
+        expect(bench.status).to_contain_text("Finished after 400 steps. Sound")
+        assert bench.gauges()[0] > 20
         bench.example("Hand designs: Guide by hand")
         expect(bench.status).to_contain_text("A finished design")
         assert bench.gauges()[0] > 1000

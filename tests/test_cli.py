@@ -129,7 +129,6 @@ def test_ctrl_c_saves_the_design(call):
         command,
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     ) as process:
         next(line for line in process.stderr if "S = " in line)
         process.send_signal(signal.SIGINT)

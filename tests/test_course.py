@@ -5,39 +5,18 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from cases import ROOT, random_x, small
-from lab import Hands, open_lab
-from playwright.sync_api import expect
 from set_binder_links import with_links
 
 import modalkit as mk
 from modalkit.course._exercises import EXERCISES
 from modalkit.course._load_case_design import objective
 
-expect.set_options(timeout=60_000)
 LESSONS = sorted(ROOT.glob("notebooks/[0-9]*.ipynb"))
 
 
 def sources(lesson, kind):
     cells = json.loads(lesson.read_bytes())["cells"]
     return ["".join(cell["source"]) for cell in cells if cell["cell_type"] == kind]
-
-
-def test_the_first_notebook_as_a_newcomer_meets_it(tmp_path):
-    with open_lab(tmp_path) as lab:
-        bench = lab.panel(0)
-        expect(bench.status).to_contain_text("Running")
-        expect(bench.status).to_contain_text("Sound: every constraint holds. Move μ")
-        assert bench.gauges()[0] > 20
-        lab.assert_no_errors()
-
-
-def test_the_workbench_as_a_voila_app(tmp_path):
-    with open_lab(tmp_path, path="voila/render/workbench.ipynb") as lab:
-        bench = Hands(lab.page, lab.page.locator(".mk-panel").first)
-        bench.press("Solve")
-        expect(bench.status).to_contain_text("Finished after 400 steps. Sound")
-        assert bench.gauges()[0] > 20
-        lab.assert_no_errors()
 
 
 def test_links_between_the_notebooks_and_from_binder_lead_somewhere():

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from cases import ROOT, dense_condensation, random_frame, random_x, small
+from cases import dense_condensation, random_frame, random_x, small
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -124,15 +124,6 @@ def test_the_default_beats_the_paper_on_example_1(example):
     assert design.similarity > 1 - 3e-7
 
 
-@pytest.mark.parametrize(
-    "file", sorted(ROOT.glob("benchmarks/problems/*.toml")), ids=lambda f: f.stem
-)
-def test_other_kinds_of_problem_end_sound(file):
-    design = mk.synthesize(mk.load_problem(file), progress=False)
-    assert design.shortfalls == []
-    assert design.similarity >= 0.999
-
-
 @pytest.mark.parametrize("unit", [1e-3, 1e3])
 def test_units_do_not_matter(unit):
     scaled = small(
@@ -158,15 +149,6 @@ def test_one_mu_per_mode(example):
     assert (along >= [3200, 800]).all()
     assert design.sound
     assert not mk.analyze(example.replace(mu=[1000, 4000]), design.x).sound
-
-
-def test_balance_is_adjustable():
-    problem = mk.load_problem(ROOT / "benchmarks/problems/cantilevered_wrist.toml")
-    tight = mk.synthesize(problem, balance=0.97, progress=False)
-    assert tight.eigenvalues[0] >= 0.97 * tight.eigenvalues[1]
-    loose = mk.synthesize(problem, balance=0, progress=False)
-    assert loose.eigenvalues[0] < 0.8 * loose.eigenvalues[1]
-    assert loose.sound
 
 
 @pytest.mark.parametrize(

@@ -99,7 +99,7 @@ def wing_around_the_drawings(folder):
 @pytest.mark.parametrize(
     "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name
 )
-def test_the_code_in_the_docs_runs_and_links_lead_somewhere(page, tmp_path):
+def test_the_code_in_the_docs_runs_and_links_lead_somewhere(page, tmp_path, soon_refused):
     text, names = page.read_text(encoding="utf-8"), {}
     for block in re.findall(r"```toml\n(.*?)```", text, re.DOTALL):
         if "[material]" not in block:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from cases import dense_condensation, small
+from cases import ROOT, dense_condensation, small
 from hypothesis import given
 from hypothesis import strategies as st
 from leaves import gripper
@@ -156,3 +156,21 @@ def test_very_short_runs_end(iterations):
 def test_an_absurd_number_of_steps_is_refused(iterations):
     with pytest.raises(mk.ProblemError, match="iterations"):
         mk.Stepper(small(), iterations=iterations)
+
+
+@pytest.mark.parametrize(
+    "file", sorted(ROOT.glob("benchmarks/problems/*.toml")), ids=lambda f: f.stem
+)
+def test_other_kinds_of_problem_end_sound(file):
+    design = mk.synthesize(mk.load_problem(file), progress=False)
+    assert design.shortfalls == []
+    assert design.similarity >= 0.999
+
+
+def test_balance_is_adjustable():
+    problem = mk.load_problem(ROOT / "benchmarks/problems/cantilevered_wrist.toml")
+    tight = mk.synthesize(problem, balance=0.97, progress=False)
+    assert tight.eigenvalues[0] >= 0.97 * tight.eigenvalues[1]
+    loose = mk.synthesize(problem, balance=0, progress=False)
+    assert loose.eigenvalues[0] < 0.8 * loose.eigenvalues[1]
+    assert loose.sound

@@ -173,7 +173,6 @@ def test_ctrl_c_in_a_script_without_a_main_guard_and_resuming(tmp_path):
         stdout=subprocess.PIPE,
         text=True,
         start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     ) as process:
         when_a_run_is_saved(folder, lambda: os.killpg(process.pid, signal.SIGINT)).join()
         interrupted, count = process.communicate(timeout=60)[0].split()
