@@ -9,6 +9,7 @@ from cases import small
 from numpy.testing import assert_allclose, assert_array_equal
 
 import modalkit as mk
+from modalkit.analysis.condensation import Condensation
 
 
 @pytest.fixture
@@ -135,3 +136,12 @@ def test_it_leaves_the_users_matplotlib_backend():
         "mk.Workbench(mk.examples.rotation_translation()); print(matplotlib.get_backend())"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "svg"
+
+
+def test_drawing_a_step_costs_no_second_factorisation(monkeypatch):
+    panel = mk.widgets.SynthesisPanel(small())
+    panel.step()
+    made, factorise = [], Condensation.__init__
+    monkeypatch.setattr(Condensation, "__init__", lambda *given: made.append(factorise(*given)))
+    panel.step()
+    assert len(made) == 1

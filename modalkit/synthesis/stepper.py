@@ -312,6 +312,11 @@ class Stepper:
         self._stopped = None
 
 
+def factorised(stepper: Stepper, design: Design) -> Design:
+    """The design, or its twin within the stepper, which has kept the factors of K(x)."""
+    return stepper._current if design.x is stepper._current.x else design
+
+
 def synthesize(
     problem: Problem,
     *,

@@ -12,7 +12,7 @@ from ..plots.spectra import draw_spectrum, prepare_spectrum
 from ..plots.style import KINEMATIC, MUTED, PARASITIC
 from .figure import LiveFigure
 
-_SHARE = 0.12  # of the time, at most, goes into drawing while something changes
+_SHARE = 0.08  # of the time, at most, goes into drawing while something changes
 
 
 class LiveSpectrum(LiveFigure):

@@ -7,13 +7,15 @@ import ipywidgets as w
 import numpy as np
 
 from ..analysis.design import Design
+from ..analysis.presence import present
+from ..analysis.threads import one_thread
 from ..export import scenes
 from ..export.gauges import gauges
 from ..model.problem import Problem
 from ..plots.cards import design_card, problem_card
 from ..synthesis.mu import doubt_on
 from ..synthesis.settings import chosen_mu_note, may_jump
-from ..synthesis.stepper import Stepper
+from ..synthesis.stepper import Stepper, factorised
 from .canvas import Canvas
 from .controls import Controls
 from .elements import button, column, echo, marked, on_input, row, title
@@ -23,7 +25,7 @@ from .panel import Panel, doubts, guarded
 from .state import State
 from .words import progress_words, verdict, without_beams
 
-_SLICE = 0.02  # s of stepping between two pictures of the structure
+_SLICE = 0.016  # s of stepping between two pictures of the structure
 _BREATH = 0.002  # s between slices, in which the browser's messages are handled
 _SLOW_RUN = 8.0  # s for a whole run in slow motion
 _READABLE = 0.2  # s between changes of the numbers and words
@@ -72,6 +74,7 @@ class SynthesisPanel(Panel):
         self._drawn = state.design or self._stepper.design
         self._loop, self._settle = Loop(self._advance, _BREATH), Loop(self._draw_when_due, 0.05)
         self._due = self._next_words = 0.0
+        self._loaded = present(self._drawn.x)
 
         self._controls = controls = Controls(self._stepper)
         self._run = button("Run", "Optimise until the run ends", self.run, primary=True)
@@ -169,9 +172,13 @@ class SynthesisPanel(Panel):
         if pace and now < self._due:
             return True
         until, self._due = now + _SLICE, max(self._due, now - _SLICE) if pace else now
-        while not stepper.done and self._due < until and time.perf_counter() < until:
+        while not stepper.done and self._due < until:
+            began = time.perf_counter()
             stepper.step()
             self._due += pace
+            ended = time.perf_counter()
+            if ended + (ended - began) > until:  # another such step would delay the picture
+                break
         if stepper.done:
             self._loop.stop()
         self._publish(final=stepper.done)
@@ -237,10 +244,14 @@ class SynthesisPanel(Panel):
             self._show(final=True)
 
     def _show(self, final: bool) -> None:
-        """The structure at once. Words and plot follow as often as they can be afforded."""
+        """The structure at once. Which beams are loaded, words and plot follow less often."""
         now = time.perf_counter()
-        self._canvas.shades = scenes.design_shades(self._drawn)
-        if not self.running or now >= self._next_words:
+        words_are_due = not self.running or now >= self._next_words
+        if words_are_due:
+            with one_thread():  # idle BLAS threads would spin on the browser's core
+                self._loaded = scenes.loaded_beams(factorised(self._stepper, self._drawn))
+        self._canvas.shades = scenes.shades(self._drawn.x, self._loaded & present(self._drawn.x))
+        if words_are_due:
             self._next_words = now + _READABLE
             self._status.value, self._gauges.value = self._words(), gauges(self._drawn)
             self._show_controls()
