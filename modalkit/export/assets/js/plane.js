@@ -67,7 +67,9 @@ class PlaneView extends View {
   pixelsOfNodes(field, amplitude) {
     const pixels = new Float32Array(this.nodes.length);
     for (let node = 0; node < this.nodeCount; node++) {
-      pixels.set(this.toPixel(this.node(node, field, amplitude)), 2 * node);
+      const pixel = this.toPixel(this.node(node, field, amplitude));
+      pixels[2 * node] = pixel[0];
+      pixels[2 * node + 1] = pixel[1];
     }
     return pixels;
   }
@@ -78,13 +80,17 @@ class PlaneView extends View {
     const fullWidth = this.fullWidths(Math.min(0.2 * this.geometry.cell * this.scale, 5 * this.zoom));
     const groups = new Map();
     let count = 0;
+    let group; // neighbours mostly share one, and its key is slow to make
     shades.forEach((shade, beam) => {
       if (shade < VISIBLE) return;
       const [width, alpha] = this.look(shade, fullWidth(beam));
       const colour = alarm?.[beam] ? "warn" : heat ? heatColour(heat[beam]) : "ink";
-      const key = `${colour} ${Math.round(4 * width)} ${alpha}`;
-      if (!groups.has(key)) groups.set(key, { colour, width, alpha, members: [] });
-      groups.get(key).members.push(beam);
+      if (colour !== group?.colour || width !== group.width || alpha !== group.alpha) {
+        const key = `${colour} ${Math.round(4 * width)} ${alpha}`;
+        if (!groups.has(key)) groups.set(key, { colour, width, alpha, members: [] });
+        group = groups.get(key);
+      }
+      group.members.push(beam);
       count += 1;
     });
     const rest = this.pixelsOfNodes();

@@ -65,11 +65,13 @@ class View {
 
   /** `field` holds all DoFs of each node, in the problem's units. */
   node(number, field, amplitude = 1) {
-    const { dimensions, geometry } = this;
-    const point = Array.from(this.nodes.subarray(dimensions * number, dimensions * (number + 1)));
-    if (!field) return point;
-    const first = geometry.nodeDofs * number;
-    return point.map((side, axis) => side + (amplitude * field[first + axis]) / geometry.size);
+    const { dimensions, geometry, nodes } = this;
+    const point = [];
+    for (let axis = 0; axis < dimensions; axis++) {
+      const shift = field ? (amplitude * field[geometry.nodeDofs * number + axis]) / geometry.size : 0;
+      point.push(nodes[dimensions * number + axis] + shift);
+    }
+    return point;
   }
 
   fit() {
