@@ -10,6 +10,7 @@ import os
 import subprocess
 import sys
 import venv
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -21,6 +22,7 @@ def run(*arguments: str, folder: Path = ROOT) -> None:
     """Run a module of the environment, and stop if it fails."""
     print("$ python -m", *arguments, flush=True)
     variables = {**os.environ, "PATH": f"{SCRIPTS}{os.pathsep}{os.environ.get('PATH', '')}"}
+    variables.pop("PYTHONDONTWRITEBYTECODE", None)  # modules are compiled once, when first used
     command = [str(SCRIPTS / "python"), "-m", *arguments]
     with subprocess.Popen(command, cwd=folder, env=variables) as process:
         while process.returncode is None:
@@ -44,7 +46,7 @@ def install(extras: str) -> None:
         except subprocess.CalledProcessError:
             sys.exit("This Python cannot make environments. On Debian, install python3-venv.")
     print("Installing into .venv. This takes a minute or two, once.", flush=True)
-    run("pip", "install", "--quiet", "--editable", f".{extras}")
+    run("pip", "install", "--quiet", "--no-compile", "--editable", f".{extras}")
     stamp.write_text(wanted)
 
 
@@ -58,11 +60,12 @@ def main(task: str = "", *options: str) -> None:
         install("[test]")
         run("ruff", "check", ".")
         run("ruff", "format", "--check", ".")
-        run("mypy")
-        run("compileall", "-q", "modalkit")  # for the many processes that the tests start
         everything = ("--doctest-modules", "modalkit", "tests", "notebooks")
         side_by_side = ("--numprocesses=logical", "--maxprocesses=4", "--dist=loadscope")
-        run("pytest", "--nbval", "--nbval-current-env", *(options or everything + side_by_side))
+        with ThreadPoolExecutor() as meanwhile:
+            types = meanwhile.submit(run, "mypy")
+            run("pytest", "--nbval", "--nbval-current-env", *(options or everything + side_by_side))
+            types.result()
     elif task == "notebooks":
         install("[test]")
         run("tools.refresh_notebooks", *options)
