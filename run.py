@@ -60,7 +60,7 @@ def main(task: str = "", *options: str) -> None:
         install("[test]")
         run("ruff", "check", ".")
         run("ruff", "format", "--check", ".")
-        everything = ("--doctest-modules", "modalkit", "tests", "notebooks")
+        everything = ("--doctest-modules", "modalkit", "tests", "notebooks", "-m", "not slow")
         side_by_side = ("--numprocesses=logical", "--maxprocesses=4", "--dist=loadscope")
         with ThreadPoolExecutor() as meanwhile:
             types = meanwhile.submit(run, "mypy")

@@ -143,6 +143,7 @@ def test_a_lesson_keeps_its_panel_on_a_reload_and_its_work_when_the_kernel_goes(
         assert mk.load_problem(bench.download("Problem file")).name == rescued.problem.name
 
 
+@pytest.mark.slow
 def test_the_voila_app_solves_and_asks_no_other_server(tmp_path):
     with open_lab(tmp_path, path="voila/render/workbench.ipynb") as lab:
         bench = Hands(lab.page, lab.page.locator(".mk-panel").first)

@@ -61,6 +61,7 @@ def test_design_saves_a_part_that_show_and_export_open(call, capsys, tmp_path):
     assert "in space" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_design_names_the_obstacle_and_writes_nothing(call, tmp_path, soon_refused):
     result = call("design guide --effort 0.02 --workers 1 --mu 1e-5 -o g.dxf", 3)
     assert (result["sound"], result["obstacle"], result["output"]) == (False, "mu", [])

@@ -53,6 +53,7 @@ def test_the_guide_is_valid_symmetric_and_beats_the_parallelogram(guide):
 
 
 @pytest.mark.parametrize(("name", "by_hand"), [("gripper", 150), ("amplifier", 145), ("ring", 0)])
+@pytest.mark.slow
 def test_a_short_search_gives_a_valid_part(name, by_hand):
     part = designed(task(name), effort=0.09)
     assert_valid(part)

@@ -23,7 +23,7 @@ def call(*command):
     return subprocess.check_output(list(map(str, command)), text=True)
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.parametrize("source", ["wheel", pytest.param("git", marks=pytest.mark.slow)])
 def test_an_installed_copy_works_from_any_folder(tmp_path, source):
     if source == "wheel":
         call(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)

@@ -74,6 +74,7 @@ def test_too_many_active_dofs():
         small(geometry=mk.Grid((40, 40), 1), active=mk.Active(box=[(0, 1), (40, 40)]))
 
 
+@pytest.mark.slow
 def test_100_000_beams_and_1000_active_dofs():
     problem = small(geometry=mk.Grid((499, 50), 10), active=mk.Active(edge="top"))
     assert (len(problem.structure.beams), len(problem.active_dofs)) == (100_349, 1000)

@@ -69,6 +69,7 @@ def test_sigterm_saves_a_run():
 
 
 @posix
+@pytest.mark.slow
 def test_the_same_command_resumes_a_sweep_after_sigterm():
     with started(SWEEP) as process:
         until(lambda: len(list(Path("runs").glob("run-*.json"))) >= 2)

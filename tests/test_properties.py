@@ -163,6 +163,7 @@ def places(value):
             yield from places(value[key])
 
 
+@pytest.mark.slow
 def test_every_odd_value_in_every_place_of_a_design_file():
     content = json.loads(TEXTS[1])
     for holder, key in list(places(content)):

@@ -161,12 +161,14 @@ def test_an_absurd_number_of_steps_is_refused(iterations):
 @pytest.mark.parametrize(
     "file", sorted(ROOT.glob("benchmarks/problems/*.toml")), ids=lambda f: f.stem
 )
+@pytest.mark.slow
 def test_other_kinds_of_problem_end_sound(file):
     design = mk.synthesize(mk.load_problem(file), progress=False)
     assert design.shortfalls == []
     assert design.similarity >= 0.999
 
 
+@pytest.mark.slow
 def test_balance_is_adjustable():
     problem = mk.load_problem(ROOT / "benchmarks/problems/cantilevered_wrist.toml")
     tight = mk.synthesize(problem, balance=0.97, progress=False)

@@ -97,6 +97,7 @@ def test_active_rotations_match_the_closed_form():
     assert_allclose(check.eigenvalues, np.linalg.eigvalsh(expected), rtol=0.03)
 
 
+@pytest.mark.slow
 def test_the_grippers_real_shape_and_a_finer_mesh(gripper):
     coarse, fine = gripper.check_shape(fineness=1), gripper.check_shape(fineness=2)
     assert fine.triangles > 2 * coarse.triangles

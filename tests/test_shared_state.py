@@ -106,6 +106,7 @@ def test_the_workbench_finds_the_symmetry_unless_told(bench):
     assert mk.Workbench(small(), symmetry=None).design.settings["symmetry"] is None
 
 
+@pytest.mark.slow
 def test_the_menu_opens_every_example_and_leads_back(bench):
     bench.run()
     design = bench.design

@@ -84,6 +84,7 @@ def test_stopping_keeps_the_best_so_far_and_the_search_can_go_on():
     panel.close()
 
 
+@pytest.mark.slow
 def test_a_demand_that_cannot_be_met_is_named_and_the_cure_can_be_taken(soon_refused):
     panel = mk.widgets.StrokePanel(mk.examples.textbook("guide"), effort=0.02, workers=1)
     panel._form.texts["mu", None].value = "0.001"

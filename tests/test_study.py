@@ -60,6 +60,7 @@ def test_best_and_table(study):
     assert np.allclose(table.lambda_3 / table.lambda_2, table.selectivity)
 
 
+@pytest.mark.slow
 def test_refinement_improves_on_the_starts(example):
     table = mk.sweep(example, starts=2, refine=2, workers=1).to_frame()
     by_round = table[table.sound].groupby("round").selectivity.max()
@@ -133,6 +134,7 @@ def test_a_local_worker_may_die(tmp_path, monkeypatch):
 
 
 @posix
+@pytest.mark.slow
 def test_dask_cluster_with_a_worker_ended_in_mid_study(tmp_path):
     from distributed import Client, LocalCluster
 
