@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from ..model.arrays import Ints
+from ..model.arrays import Floats, Ints
 from ..model.structure import Structure
 
 
@@ -13,6 +13,11 @@ class Singular(Exception):
     def __init__(self, dof: int) -> None:
         super().__init__(dof)
         self.dof = dof
+
+
+def symmetric(triangle: Floats) -> Floats:
+    """The whole matrix, from its upper or its lower triangle."""
+    return np.asarray(triangle + triangle.T - np.diag(triangle.diagonal()))
 
 
 def ranks_at_beams(structure: Structure, order: Ints) -> Ints:

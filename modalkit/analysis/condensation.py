@@ -7,6 +7,7 @@ beams it loses a factor n⁴ to rounding. So for fine structures K̄ is summed a
 strains, which squares that error, and solutions are refined against the strains.
 """
 
+from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -16,15 +17,16 @@ from ..model.errors import ProblemError
 from ..model.problem import Problem, fixed_mask
 from ..model.rigidity import loose_parts
 from ..model.text import point_text
-from .assembly import Singular
+from .assembly import Singular, symmetric
 from .band import Band, BandPlan, band_plan
 from .dissection import Dissection
 from .fronts import Fronts
+from .halves import Halves
+from .halving import Halving, Reversal, reversals
 
 _FINE = 200  # beams across the structure
 _MOST_RESUMMED = 5e6  # active DoFs × beams, up to which K̄ is summed again
 _REFINEMENTS = 3
-_PLANS: WeakKeyDictionary[Problem, BandPlan | Dissection] = WeakKeyDictionary()
 
 
 class Condensation:
@@ -35,10 +37,10 @@ class Condensation:
         self._x = x
         self._is_fine = problem.structure.fineness > _FINE
         self.loose = _loose_nodes(problem, x)
-        plan = _plan(problem, self.loose)
+        plan = _plans(problem, self.loose).best_for(x)
         self._order = plan.order
         try:
-            self._factor = Band(plan, x) if isinstance(plan, BandPlan) else Fronts(plan, x)
+            self._factor = _factorised(plan, x)
         except Singular as error:
             at = self._structure.nodes[error.dof // self._structure.element.node_dofs]
             raise ProblemError(
@@ -47,9 +49,8 @@ class Condensation:
                 "them to 0.",
                 points=[at],
             ) from None
-        half = self._factor.half
-        self.matrix: Floats = half + half.T - np.diag(half.diagonal())
-        q = len(half)
+        self.matrix = symmetric(self._factor.half)
+        q = len(self.matrix)
         if self._is_fine and q * len(x) < _MOST_RESUMMED:
             root = (self.strains(np.eye(q)) * np.sqrt(x)).reshape(q, -1)
             self.matrix = root @ root.T
@@ -93,17 +94,48 @@ class Condensation:
         return everywhere
 
 
-def _plan(problem: Problem, loose: Mask) -> BandPlan | Dissection:
-    """The order of elimination. Loose nodes are held, so that K stays regular."""
-    reusable = not loose.any()
-    if reusable and problem in _PLANS:
-        return _PLANS[problem]
-    held = fixed_mask(problem) | loose[:, None]
-    arguments = problem.structure, held, problem.active_dofs
-    plan = band_plan(*arguments) or Dissection(*arguments)
-    if reusable:
-        _PLANS[problem] = plan
-    return plan
+class _Plans:
+    """The orders of elimination for one structure with the DoFs `held`, each made when needed."""
+
+    def __init__(self, problem: Problem, held: Mask) -> None:
+        self._arguments = problem.structure, held, problem.active_dofs
+        self._band = band_plan(*self._arguments)
+
+    def best_for(self, x: Floats) -> BandPlan | Halving | Dissection:
+        if self._band:
+            return self._band
+        for reversal in self._reversals:
+            if reversal.keeps(x):
+                return reversal.halving
+        return self._dissection
+
+    @cached_property
+    def _reversals(self) -> list[Reversal]:
+        return reversals(*self._arguments)
+
+    @cached_property
+    def _dissection(self) -> Dissection:
+        return Dissection(*self._arguments)
+
+
+_PLANS: WeakKeyDictionary[Problem, _Plans] = WeakKeyDictionary()
+
+
+def _plans(problem: Problem, loose: Mask) -> _Plans:
+    """Loose nodes are held, so that K stays regular."""
+    if loose.any():
+        return _Plans(problem, fixed_mask(problem) | loose[:, None])
+    if problem not in _PLANS:
+        _PLANS[problem] = _Plans(problem, fixed_mask(problem))
+    return _PLANS[problem]
+
+
+def _factorised(plan: BandPlan | Halving | Dissection, x: Floats) -> Band | Halves | Fronts:
+    if isinstance(plan, BandPlan):
+        return Band(plan, x)
+    if isinstance(plan, Halving):
+        return Halves(plan, x)
+    return Fronts(plan, x)
 
 
 def _loose_nodes(problem: Problem, x: Floats) -> Mask:

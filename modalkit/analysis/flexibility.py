@@ -15,6 +15,7 @@ from scipy.linalg.blas import dtrsm
 from ..model.arrays import Floats, Ints
 from .condensation import Condensation
 from .fronts import Fronts
+from .halves import Halves
 
 _SCATTER = 100  # multiplications, which take as long as adding to one scattered entry
 
@@ -33,12 +34,30 @@ def flexibility(condensation: Condensation, rows: sparse.csr_array) -> tuple[Flo
     loads = sparse.csr_array(rows.T)[order]
     if isinstance(factor, Fronts):
         passive, condensed = _front_by_front(factor, loads, q)
+    elif isinstance(factor, Halves):
+        passive, condensed = _half_by_half(factor, loads, q)
     else:
         u = loads.toarray()
         factor.forward(u)
         passive, condensed = u[:-q].T @ u[:-q], u[-q:]
     g = np.asarray(np.linalg.solve(condensation.matrix, condensed).T, float)
     return passive + g @ condensed, g
+
+
+def _half_by_half(halves: Halves, loads: sparse.csr_array, q: int) -> tuple[Floats, Floats]:
+    """YᵀY and F. The images of the far half's loads go through the near half's fronts."""
+    signs, kept = halves.plan.passive_signs, len(halves.plan.kept)
+    n = len(signs)
+    unloaded = sparse.csr_array((kept, loads.shape[1]))
+    near = sparse.vstack([loads[:n], unloaded], format="csr")
+    far = sparse.vstack([loads[n : 2 * n] * signs, unloaded], format="csr")
+    near_products, from_near = _front_by_front(halves.near, near, kept)
+    far_products, from_far = _front_by_front(halves.near, far, kept)
+
+    joint = loads[2 * n :].toarray()
+    halves.forward_on_joint(joint, from_near, from_far)
+    y = joint[:-q]
+    return near_products + far_products + y.T @ y, joint[-q:]
 
 
 def _front_by_front(fronts: Fronts, loads: sparse.csr_array, q: int) -> tuple[Floats, Floats]:

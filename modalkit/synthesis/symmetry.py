@@ -1,8 +1,4 @@
-"""The symmetries of a problem, and the beams that they tie together.
-
-A symmetry is a map p ↦ c + R (p − c) about the middle c of the structure. R swaps and reverses
-axes, which covers the mirrors along and between the axes, and the half and quarter turns.
-"""
+"""The symmetries of a problem, and the beams that they tie together."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -12,8 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model.arrays import Floats, Ints
-from ..model.element import Element
 from ..model.errors import ProblemError
+from ..model.images import (
+    DofImages,
+    beam_images,
+    dof_images,
+    keeps_stiffness,
+    middle,
+    node_images,
+    node_places,
+)
 from ..model.problem import Problem, mu_per_mode
 from ..model.structure import Structure
 from ..model.text import point_text
@@ -44,26 +48,26 @@ def find_symmetries(problem: Problem, mu: ArrayLike | None = None) -> list[Symme
     structure = problem.structure
     mu = problem.mu if mu is None else mu
     limits = mu_per_mode(1.0 if mu is None else mu, problem)
-    places = _places(structure)
+    places = node_places(structure)
     found = []
     for matrix in _swaps_and_reversals(structure.element.dimensions):
-        nodes = _node_images(places, matrix)
+        nodes = node_images(places, matrix)
         if (nodes < 0).any():
             continue
-        dofs, signs = _dof_images(structure, nodes, matrix)
+        images = dof_images(structure, nodes, matrix)
         if not (
-            np.isin(dofs[problem.fixed_dofs], problem.fixed_dofs).all()
-            and np.isin(dofs[problem.active_dofs], problem.active_dofs).all()
-            and _keeps_modes(problem, limits, dofs, signs)
+            images.keep(problem.fixed_dofs)
+            and images.keep(problem.active_dofs)
+            and _keeps_modes(problem, limits, images)
         ):
             continue
         beams = beam_images(structure, nodes)
         if (
             (beams >= 0).all()
             and np.array_equal(problem.solid_beams[beams], problem.solid_beams)
-            and _keeps_stiffness(structure, beams, dofs, signs)
+            and keeps_stiffness(structure, beams, images, 100 * _ROUNDING)
         ):
-            found.append(Symmetry(matrix, _centre(structure), beams))
+            found.append(Symmetry(matrix, middle(structure), beams))
     return found
 
 
@@ -110,7 +114,7 @@ def _named(structure: Structure, symmetry: str | None) -> list[Floats]:
 
 
 def _required_images(structure: Structure, matrix: Floats) -> Ints:
-    beams = beam_images(structure, _node_images(_places(structure), matrix))
+    beams = beam_images(structure, node_images(node_places(structure), matrix))
     if (beams < 0).any():
         ends = structure.ends[np.argmin(beams)]
         kind = "mirror" if np.linalg.det(matrix) < 0 else "turned"
@@ -131,84 +135,10 @@ def _swaps_and_reversals(dimensions: int) -> Iterator[Floats]:
             yield matrix
 
 
-def _centre(structure: Structure) -> Floats:
-    return np.asarray((structure.nodes.min(axis=0) + structure.nodes.max(axis=0)) / 2)
-
-
-def _places(structure: Structure) -> Ints:
-    """Each node's coordinates about the centre, as signed ranks among all such distances.
-
-    Distances within the tolerance share a rank, so images can be compared exactly.
-    """
-    arms = structure.nodes - _centre(structure)
-    distances = np.sort(np.append(np.abs(arms), 0))
-    steps = distances[1:][np.diff(distances) > 4 * structure.tolerance]
-    ranks = np.searchsorted(steps, np.abs(arms), side="right")
-    return np.where(arms < 0, -ranks, ranks)
-
-
-def _node_images(places: Ints, matrix: Floats) -> Ints:
-    """The node that each node lands on, or −1."""
-    digits = (2 * np.abs(places).max() + 1) ** np.arange(len(matrix))
-    return _looked_up(places @ matrix.T.astype(np.intp) @ digits, places @ digits)
-
-
-def beam_images(structure: Structure, nodes: Ints) -> Ints:
-    """The beam that each beam lands on, or −1, from the same for each node."""
-    digits = np.array([len(nodes), 1])  # a pair of nodes as one number, negative if one is lost
-    images = np.sort(nodes[structure.beams], axis=1)
-    return _looked_up(images @ digits, np.sort(structure.beams, axis=1) @ digits)
-
-
-def _looked_up(wanted: Ints, known: Ints) -> Ints:
-    """Where each wanted number stands among the known ones, or −1."""
-    order = np.argsort(known)
-    nearest = order[np.searchsorted(known, wanted, sorter=order) % len(known)]
-    return np.where(known[nearest] == wanted, nearest, -1)
-
-
-def _dof_images(structure: Structure, nodes: Ints, matrix: Floats) -> tuple[Ints, Floats]:
-    """The DoF that each DoF lands on, and the sign that it takes there."""
-    at_a_node = _node_transformation(structure.element, matrix)
-    direction = np.abs(at_a_node).argmax(axis=0)
-    signs = np.tile(at_a_node.sum(axis=0), len(nodes))
-    return structure.dofs_by_node[nodes][:, direction].ravel(), signs
-
-
-def _node_transformation(element: Element, matrix: Floats) -> Floats:
-    """How a node's DoFs change. Translations become R u, and a small turn W becomes R W Rᵀ."""
-    axes = element.dimensions
-    turns = element.rigid_motions(np.eye(axes))[:, element.translations, axes:].T
-    transformation = np.zeros((element.node_dofs, element.node_dofs))
-    transformation[:axes, :axes] = matrix
-    transformation[axes:, axes:] = np.einsum("iab,jab->ij", turns, matrix @ turns @ matrix.T) / 2
-    return transformation
-
-
-def _moved(field: Floats, dofs: Ints, signs: Floats) -> Floats:
-    """The image of displacements (DoFs, k)."""
-    image = np.empty_like(field)
-    image[dofs] = signs[:, None] * field
-    return image
-
-
-def _keeps_modes(problem: Problem, mu: Floats, dofs: Ints, signs: Floats) -> bool:
+def _keeps_modes(problem: Problem, mu: Floats, images: DofImages) -> bool:
     """Whether each mode's image is a mixture of the modes that have its μ."""
     modes = np.zeros((problem.structure.dofs, len(mu)))
     modes[problem.active_dofs] = problem.desired_modes
-    images = _moved(modes, dofs, signs)
-    mixture = (modes.T @ images) * np.isclose(mu[:, None], mu, rtol=_ROUNDING, atol=0)
-    return bool(np.linalg.norm(images - modes @ mixture) < 10 * _ROUNDING)
-
-
-def _keeps_stiffness(structure: Structure, beams: Ints, dofs: Ints, signs: Floats) -> bool:
-    """Whether images store equal energy. That covers the sections and the way they are turned."""
-    field = np.random.default_rng(0).normal(size=(structure.dofs, 4))
-    field[structure.element.is_translation(np.arange(structure.dofs))] *= structure.widths.mean()
-
-    def energies(displacements: Floats) -> Floats:
-        strains = structure.strain_matrix @ displacements
-        return np.asarray((strains**2).reshape(-1, len(beams), 4).sum(axis=(0, 2)))
-
-    images = energies(_moved(field, dofs, signs))[beams]
-    return bool(np.allclose(images, energies(field), rtol=100 * _ROUNDING, atol=0))
+    moved = images.of(modes)
+    mixture = (modes.T @ moved) * np.isclose(mu[:, None], mu, rtol=_ROUNDING, atol=0)
+    return bool(np.linalg.norm(moved - modes @ mixture) < 10 * _ROUNDING)

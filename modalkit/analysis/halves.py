@@ -1,0 +1,80 @@
+"""K(x) of a symmetric design, factorised in about half the time.
+
+The near half is condensed onto the cut and its own active DoFs. The far half would give the image
+of that, so it is never factorised: the images of its vectors go through the near half's factors,
+as more columns. Last of all the cut is condensed away.
+"""
+
+from typing import Literal
+
+import numpy as np
+from scipy.linalg import solve_triangular
+from scipy.linalg.lapack import dpotrf
+
+from ..model.arrays import Floats
+from .assembly import Singular, symmetric
+from .fronts import Fronts
+from .halving import Halving
+
+
+class Halves:
+    """`half` is one triangle of K̄. Vectors have their rows in the order of the plan."""
+
+    def __init__(self, plan: Halving, x: Floats) -> None:
+        self.plan = plan
+        self.near = Fronts(plan.near, plan.share * x)
+        self._n = len(plan.passive_signs)
+        c, q = plan.joint_shape
+
+        one_side = symmetric(self.near.half)
+        other_side = plan.kept_signs * one_side * plan.kept_signs.T
+        joint = np.zeros((c + q, c + q))
+        joint[np.ix_(plan.kept, plan.kept)] = one_side
+        joint[np.ix_(plan.mirrored, plan.mirrored)] += other_side
+
+        self._lower, failed = dpotrf(joint[:c, :c], lower=1)  # K_cc = L Lᵀ on the cut
+        if failed:
+            raise Singular(plan.order[2 * self._n + failed - 1])
+        self._coupling = self._divided(joint[:c, c:], "N")  # W = L⁻¹ K_ca
+        self.half = np.tril(joint[c:, c:] - self._coupling.T @ self._coupling)
+
+    def forward(self, u: Floats) -> None:
+        """In place: forces become L⁻¹f on the passive DoFs, and condensed ones on the active."""
+        n, k, plan = self._n, u.shape[1], self.plan
+        near, far, joint = np.split(u, [n, 2 * n])
+        both = np.zeros((len(plan.near.order), 2 * k))
+        both[:n, :k] = near
+        both[:n, k:] = plan.passive_signs * far
+        self.near.forward(both)
+        near[:], far[:] = both[:n, :k], both[:n, k:]
+        self.forward_on_joint(joint, both[n:, :k], both[n:, k:])
+
+    def forward_on_joint(self, joint: Floats, from_near: Floats, from_far: Floats) -> None:
+        """The same for the joint's rows, with the forces that the halves have handed on."""
+        joint[self.plan.kept] += from_near
+        joint[self.plan.mirrored] += self.plan.kept_signs * from_far
+        cut, active = np.split(joint, [len(self._lower)])
+        cut[:] = self._divided(cut, "N")
+        active -= self._coupling.T @ cut
+
+    def back(self, u: Floats) -> None:
+        """In place: u_c = L⁻ᵀ (u_c − W u_a), on the cut and then in both halves."""
+        n, k, plan = self._n, u.shape[1], self.plan
+        near, far, joint = np.split(u, [n, 2 * n])
+        cut, active = np.split(joint, [len(self._lower)])
+        cut[:] = self._divided(cut - self._coupling @ active, "T")
+
+        both = np.empty((len(plan.near.order), 2 * k))
+        both[:n, :k], both[:n, k:] = near, far
+        both[n:, :k] = joint[plan.kept]
+        both[n:, k:] = plan.kept_signs * joint[plan.mirrored]
+        self.near.back(both)
+        near[:] = both[:n, :k]
+        np.multiply(plan.passive_signs, both[:n, k:], out=far)
+
+    def _divided(self, columns: Floats, transposed: Literal["N", "T"]) -> Floats:
+        """The cut's L⁻¹ ("N") or L⁻ᵀ ("T") times the columns."""
+        if not columns.size:  # the cut is all held or active, which scipy 1.13 refuses
+            return columns
+        solved = solve_triangular(self._lower, columns, transposed, lower=True, check_finite=False)
+        return np.asarray(solved)
