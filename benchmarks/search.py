@@ -23,8 +23,8 @@ def searching(example, **settings):
 
 IN_SPACE = {"starts": 2, "balance": 0, "min_similarity": 0.999}
 SEARCHES = {
-    "rotation_translation.gradient": searching("1", starts=24, refine=9),
-    "parallel_platform.gradient": searching("2", starts=6, refine=9),
+    "rotation_translation.gradient": searching("1", starts=8, iterations=20000, refine=1),
+    "parallel_platform.gradient": searching("2", starts=8, refine=14),
     "shape_adaptive.gradient": searching("3", starts=6, refine=9),
     "printed_gripper.gradient": {"starts": 4, "refine": 2, "min_similarity": 0.9999},
     "slide_and_twist.gradient": IN_SPACE,

@@ -1,3 +1,5 @@
+from itertools import groupby
+
 import numpy as np
 import pytest
 from cases import dense_condensation, random_frame, random_x, small
@@ -10,6 +12,8 @@ from scipy.optimize import minimize
 import modalkit as mk
 from modalkit.analysis.spectrum import complement
 from modalkit.synthesis import responses
+from modalkit.synthesis.descent import Record
+from modalkit.synthesis.lines import FRESH_STARTS, Lines
 from modalkit.synthesis.motions import Motions
 from modalkit.synthesis.quadratic import solve_step
 from modalkit.synthesis.variables import Variables
@@ -174,3 +178,37 @@ def test_a_target_out_of_reach_is_named(changes, check, words, capsys):
     assert not design.checks[check].holds
     assert words in design.checks[check].message
     assert words in capsys.readouterr().err
+
+
+def record(merit):
+    return Record(merit, np.empty(0), None)
+
+
+def test_an_idle_line_of_hops_is_put_aside_and_never_lost():
+    lines = Lines(record(-np.inf), lambda found: found.merit)
+    lines.add_start(record(3.0))
+    for merit in [2.0] * 19 + [3.1] + [2.0] * 19:  # a gain renews the patience
+        lines.add_hop(record(merit), steps_left=5000)
+        assert not lines.wants_a_start
+    lines.add_hop(record(3.101), steps_left=5000)
+    for merit in np.linspace(2.5, 1, FRESH_STARTS):
+        assert lines.wants_a_start
+        lines.add_start(record(merit))
+    assert (lines.wants_a_start, lines.leader.merit, lines.best.merit) == (False, 2.5, 3.101)
+    for _ in range(20):  # too late for a third line, so the hops return to the first
+        lines.add_hop(record(2.0), steps_left=1000)
+    assert (lines.wants_a_start, lines.leader.merit) == (False, 3.101)
+
+
+def test_a_long_run_starts_afresh_and_ends_on_its_best(monkeypatch):
+    for name, value in {"_PATIENCE": 2, "_ROOM": 100, "FRESH_STARTS": 1, "_GAIN": 9}.items():
+        monkeypatch.setattr(f"modalkit.synthesis.lines.{name}", value)
+    stepper = mk.Stepper(small(section=mk.Section(width=3, depth=10)), iterations=600)
+    activities, ratios = [], []
+    while not stepper.done:
+        stepper.step()
+        activities.append(stepper.activity)
+        ratios.append(stepper.design.stiffness_ratio * stepper.design.sound)
+    phases = [activity for activity, _ in groupby(activities)]
+    assert phases[:4] == ["start", "hop", "start", "hop"]
+    assert ratios[-1] >= 0.99 * max(ratios) > 0

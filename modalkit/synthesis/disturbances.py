@@ -12,9 +12,11 @@ from ..model.arrays import Floats, Ints, norms
 from ..model.images import beam_images
 from ..model.problem import Problem
 from .chains import chain_numbers
+from .settings import between
 from .variables import Variables
 
 _SEED = 0.01  # an x from which a beam can grow again
+_ROUGH_GREY = (0.03, 0.6)
 _MOST_REBUILT = 0.3  # the share of the beams that one patch may shift or start again
 
 
@@ -41,6 +43,15 @@ class Disturbances:
         nearest = variables.first_by(distance)  # each speaks for the beams that are tied to it
         in_patch = distance[nearest] <= np.quantile(distance[nearest], extent)
         return variables.spread(np.where(in_patch, disturb(x)[nearest], x[nearest]))
+
+    def rough_start(self, variables: Variables) -> Floats:
+        """A grey of any depth, scrambled.
+
+        Most end worse than an even start. But they end in many layouts, and a few in better ones.
+        """
+        grey = np.full(len(self._middles), between(*_ROUGH_GREY, self._random.random()))
+        scramble = self.scramble if self._random.random() < 0.5 else self.scramble_chains
+        return variables.spread(variables.pick(scramble(grey)))
 
     def revive(self, x: Floats) -> Floats:
         """Every vanished beam comes back, thin."""

@@ -8,7 +8,8 @@ run spends its steps on many:
     finish   from the best design, with the prices rising until every constraint holds
 
 A descent that stalls or collapses is dropped. A symmetric problem is searched mostly among its
-symmetric designs, which are far fewer and seldom worse.
+symmetric designs, which are far fewer and seldom worse. A long run goes through starts and hops
+many times (see lines.py), and its later starts are rough.
 """
 
 from collections.abc import Mapping
@@ -25,6 +26,7 @@ from ..model.problem import Problem
 from .descent import Descent, Goal, Record
 from .disturbances import Disturbances
 from .finish import Finish
+from .lines import FRESH_STARTS, Lines
 from .long_beams import LongBeams, LongBeamSearch, is_slender
 from .settings import Targets
 from .strides import Ramp, hop_stride, start_stride
@@ -66,11 +68,14 @@ class GradientMethod:
         # The starts after the first, each with whether it keeps the problem's symmetry.
         if is_slender(problem):
             long = [("long beams", True), ("long beams", False), ("long beams", True)]
-            self._starts = cycle([*long, ("start", False), ("start", True)])
+            starts = [*long, ("start", False), ("start", True)]
             self._starts_until = _SLENDER_STARTS_UNTIL
         else:
-            self._starts = cycle([("start", True), ("start", False), ("start", True)])
+            starts = [("start", True), ("start", False), ("start", True)]
             self._starts_until = _STARTS_UNTIL
+        self._starts = cycle(starts)
+        self._even_starts = len(starts)  # more would only find the same layouts again
+        self._starts_made = 0
 
     def start(self) -> Floats:
         return self._grey(self._subspaces.symmetric)
@@ -101,7 +106,7 @@ class GradientMethod:
         """Go on from this design. What was found for other targets no longer counts."""
         self._subspaces.retarget(targets.mu)
         variables = self._subspaces.kept_by(design.x)
-        self._best = Record(-inf, design.x, variables)
+        self._lines = Lines(Record(-inf, design.x, variables), self._score)
         self._finish_steps = min(_FINISH_STEPS, targets.steps_left // 2)
         activity = "start" if targets.progress < self._starts_until else "hop"
         ramp = Ramp() if targets.progress else self._start_ramp(targets)
@@ -117,7 +122,7 @@ class GradientMethod:
         window = _WINDOW[self.activity]
         if len(self._descent.merits) < self._ramp.steps + window:
             return False
-        rival = self._score(self._best) + self._handicap(self._descent.variables)
+        rival = self._score(self._lines.leader) + self._handicap(self._descent.variables)
         return self._descent.has_stalled(window, rival)
 
     def _handicap(self, variables: Variables) -> float:
@@ -128,25 +133,34 @@ class GradientMethod:
 
     def _next_descent(self, latest: Floats, targets: Targets) -> Floats:
         """Keep the better of two records, and choose where to go on. `latest` is the next x."""
-        found = self._descent.record
+        found, lines = self._descent.record, self._lines
+        if not targets.may_jump:
+            if self._is_time_to_finish(targets):
+                return self._begin_finish(latest, found.variables, targets)
+            return self._begin("hop", latest, found.variables, Ramp())
+
         if self.activity == "hop":
-            too_rough = found.merit < self._best.merit - _TOO_ROUGH
+            too_rough = found.merit < lines.leader.merit - _TOO_ROUGH
             self._extent = np.clip(self._extent * (0.5 if too_rough else 1.4), _LEAST_EXTENT, 1)
-        if targets.may_jump:
-            self._best = max(self._best, found, key=self._score)
+            lines.add_hop(found, targets.steps_left)
         else:
-            self._best = Record(-inf, latest, found.variables)
+            lines.add_start(found)
 
         if self._is_time_to_finish(targets):
-            descent = Descent(self._best.x, self._best.variables, self._goal)
-            self._finish = Finish(descent, targets.steps_left - 1, self._settings)
-            self.activity = "finish"
-            return self._best.x
-        if not targets.may_jump:
-            return self._begin("hop", latest, found.variables, Ramp())
-        if targets.progress < self._starts_until:
+            return self._begin_finish(lines.best.x, lines.best.variables, targets)
+        if lines.wants_a_start or self._is_early(targets):
             return self._next_start(targets)
         return self._next_hop()
+
+    def _begin_finish(self, x: Floats, variables: Variables, targets: Targets) -> Floats:
+        descent = Descent(x, variables, self._goal)
+        self._finish = Finish(descent, targets.steps_left - 1, self._settings)
+        self.activity = "finish"
+        return x
+
+    def _is_early(self, targets: Targets) -> bool:
+        """Whether the first line still gathers starts."""
+        return targets.progress < self._starts_until and self._starts_made < FRESH_STARTS
 
     def _is_time_to_finish(self, targets: Targets) -> bool:
         """Whether too few steps are left for another descent before the last."""
@@ -155,17 +169,21 @@ class GradientMethod:
     def _next_start(self, targets: Targets) -> Floats:
         activity, symmetric = next(self._starts)
         variables = self._subspaces.symmetric if symmetric else self._subspaces.free
+        self._starts_made += 1
+        self._extent = 1.0
         if activity == "start":
-            ramp = self._start_ramp(targets)
-            return self._begin(activity, self._grey(variables), variables, ramp)
+            is_even = self._starts_made <= self._even_starts
+            x = self._grey(variables) if is_even else self._disturbances.rough_start(variables)
+            return self._begin(activity, x, variables, self._start_ramp(targets))
         self._search = LongBeamSearch(self._long_beams, variables, self._random)
         return self._begin(activity, self._search.x, variables, Ramp())
 
     def _next_hop(self) -> Floats:
-        variables = self._best.variables
+        leader = self._lines.leader
+        variables = leader.variables
         if self._random.random() < _FREE_HOPS:
             variables = self._subspaces.free
-        x = self._disturbances.any_of(self._best.x, variables, self._extent)
+        x = self._disturbances.any_of(leader.x, variables, self._extent)
         ramp = Ramp(_HOP_RAMP.steps, _HOP_RAMP.height**self._extent)
         return self._begin("hop", x, variables, ramp)
 
