@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import partial
 from itertools import product
 from os import PathLike
@@ -214,8 +214,10 @@ class Sweep:
             targets = {key: task.settings[key] for key in ("mu", "volume_fraction", "seed")}
             return Run(**targets, round=task.round, error=f"{type(result).__name__}: {result}")
         file = self.folder / task.file_name
-        if file.is_file():  # it could not be read, and what is left of it is kept
-            file.replace(file.with_suffix(".damaged"))
+        if file.is_file():
+            with suppress(ProblemError):  # another sweep in this folder may have made it meanwhile
+                return read_run(file, self._problem)
+            file.replace(file.with_suffix(".damaged"))  # what is left of it is kept
         write_text(file, result)
         return read_run(file, self._problem)
 
