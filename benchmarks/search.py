@@ -23,7 +23,7 @@ def searching(example, **settings):
 
 IN_SPACE = {"starts": 2, "balance": 0, "min_similarity": 0.999}
 SEARCHES = {
-    "rotation_translation.gradient": searching("1", starts=8, iterations=20000, refine=1),
+    "rotation_translation.gradient": searching("1", starts=8, iterations=20000),
     "parallel_platform.gradient": searching("2", starts=8, refine=14),
     "shape_adaptive.gradient": searching("3", starts=6, refine=9),
     "printed_gripper.gradient": {"starts": 4, "refine": 2, "min_similarity": 0.9999},
@@ -46,6 +46,9 @@ def search(name, store, longer):
         problem, method=method, rank_by=rank_by, folder=folder, progress=False, **settings
     )
     best = study.ranking[0].design
+    if "iterations" in settings:  # end on a default run, as a panel takes over a design's settings
+        similarity = settings["min_similarity"]
+        best = mk.synthesize(problem, start=best, min_similarity=similarity, progress=False)
     sound = sum(run.sound for run in study.runs)
     print(
         f"{name}: {describe(best)}; {sound} of {len(study.runs)} runs sound, "

@@ -10,8 +10,8 @@ import modalkit as mk
 from modalkit.files.problem_file import problem_tables
 
 FIGURES = {  # λ_{m+1} / μ and the greatest 1 − δ, as docs/results.md gives them
-    "rotation_translation.gradient": (35.35, 1e-12),
-    "parallel_platform.gradient": (124.4, 1.9e-6),
+    "rotation_translation.gradient": (36.42, 1e-12),
+    "parallel_platform.gradient": (124.54, 1.9e-6),
     "shape_adaptive.gradient": (49.1, 2.7e-4),
     "printed_gripper.gradient": (276.2, 3.3e-6),
     "slide_and_twist.gradient": (693.0, 3.0e-7),

@@ -197,3 +197,18 @@ def test_a_study_of_format_1_opens():
     assert [(run.seed, run.round) for run in study.runs[:2]] == [(0, 0), (1, 0)]
     assert len(study.runs) == 4
     assert study.best.selectivity == pytest.approx(study.ranking[0].selectivity)
+
+
+def test_a_run_that_another_sweep_has_stored_meanwhile_is_kept(tmp_path, monkeypatch):
+    one_run = {"mu": 300, "starts": 1, "iterations": 5}
+    perform, theirs = workers.perform, []
+
+    def overtaken(task):
+        monkeypatch.undo()
+        theirs.append(sweep(tmp_path, **one_run).runs[0])
+        return perform(task)
+
+    monkeypatch.setattr(workers, "perform", overtaken)
+    ours = sweep(tmp_path, **one_run).runs[0]
+    assert list(tmp_path.iterdir()) == [theirs[0].path]
+    assert ours.seconds == theirs[0].seconds
