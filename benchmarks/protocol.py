@@ -16,6 +16,18 @@ import modalkit as mk
 
 MU = {"2": np.linspace(500, 2000, 4), "3": np.linspace(100, 900, 9)}
 
+
+def summarise(mu, runs):
+    """One row of the table in docs/results.md."""
+    ratios = [run.stiffness_ratio for run in runs]
+    print(
+        f"μ {mu:g}: {sum(run.sound for run in runs)} of {len(runs)} sound, "
+        f"λ_m+1/μ {np.median(ratios):.1f} ({min(ratios):.1f} to {max(ratios):.1f}), "
+        f"best S {max(run.selectivity for run in runs):.1f}, "
+        f"median 1 − δ {np.median([1 - run.similarity for run in runs]):.1e}"
+    )
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("example", choices=MU)
@@ -45,3 +57,5 @@ if __name__ == "__main__":
             f"λ {np.round(run.eigenvalues[: m + 2], 1)}, {run.seconds:.0f} s, "
             f"{run.error or '; '.join(run.shortfalls) or 'sound'}"
         )
+    for mu in sorted({run.mu for run in study.runs}):
+        summarise(mu, [run for run in study.runs if run.mu == mu and not run.error])
