@@ -1,3 +1,4 @@
+import platform
 import signal
 import subprocess
 import sys
@@ -151,6 +152,20 @@ for method in "paper", "gradient":
     print(len(design.history))
 """
     assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == ["3", "3"]
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="other allocators have other rules")
+def test_steps_reuse_the_memory_of_earlier_ones():
+    program = """
+from resource import RUSAGE_SELF, getrusage
+import modalkit as mk
+stepper = mk.Stepper(mk.examples.shape_adaptive())
+for _ in range(30):
+    stepper.step()
+    print(getrusage(RUSAGE_SELF).ru_minflt)
+"""
+    pages = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert np.diff(np.array(pages[10:], int)).mean() < 100  # a step's arrays fill over 1000
 
 
 def test_a_large_problems_history_keeps_x_exactly():

@@ -28,9 +28,10 @@ class Halves:
 
         one_side = symmetric(self.near.half)
         other_side = plan.kept_signs * one_side * plan.kept_signs.T
-        joint = np.zeros((c + q, c + q))
-        joint[np.ix_(plan.kept, plan.kept)] = one_side
-        joint[np.ix_(plan.mirrored, plan.mirrored)] += other_side
+        flat = np.zeros((c + q) ** 2)
+        flat[plan.kept_entries] = one_side
+        flat[plan.mirrored_entries] += other_side
+        joint = flat.reshape(c + q, c + q)
 
         self._lower, failed = dpotrf(joint[:c, :c], lower=1)  # K_cc = L Lᵀ on the cut
         if failed:

@@ -55,6 +55,10 @@ class Halving:
         place[joint] = np.arange(len(joint))
         self.mirrored = place[images.dofs[joint[self.kept]]]
 
+        # Where the matrix of each half goes in the joint's, taken as one flat array.
+        self.kept_entries = self.kept[:, None] * len(joint) + self.kept
+        self.mirrored_entries = self.mirrored[:, None] * len(joint) + self.mirrored
+
 
 @dataclass(frozen=True, eq=False)
 class Reversal:

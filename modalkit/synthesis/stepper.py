@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..analysis.design import Design
 from ..analysis.history import History, PackedX, Step
+from ..analysis.memory import keep_freed_memory
 from ..analysis.presence import X_MIN
 from ..analysis.soundness import similarity_text
 from ..analysis.threads import one_thread
@@ -96,6 +97,7 @@ class Stepper:
         if doubt := doubt_on(self.mu, problem):
             warn(doubt)
         self._method = self._new_method()
+        keep_freed_memory()
 
         start = self._settings["start"]
         x = self._method.start() if start is None else np.array(start)
