@@ -110,6 +110,19 @@ def test_ctrl_c_while_workers_start_gives_no_traceback():
     assert "Traceback" not in words
 
 
+@posix
+def test_the_first_workers_of_a_program_start_deaf_to_ctrl_c():
+    program = """
+import signal
+from modalkit.analysis.processes import ProcessPool
+pool = ProcessPool(1)
+blocked = pool.submit(signal.pthread_sigmask, signal.SIG_BLOCK, []).result()
+pool.close()
+print(signal.SIGINT in blocked)
+"""
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "True"
+
+
 def test_ctrl_c_in_export_is_said_and_keeps_the_part_so_far(monkeypatch, capsys):
     mk.analyze(parallelogram()).save("d.json")
     monkeypatch.setattr(Finisher, "step", lambda _: signal.raise_signal(signal.SIGTERM))

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
+from multiprocessing import resource_tracker
 from typing import Any, TypeVar
 
 _T = TypeVar("_T")
@@ -32,6 +33,9 @@ class ProcessPool:
     def __init__(self, count: int) -> None:
         import loky
 
+        if os.name == "posix":
+            # Else the tracker would start with the first worker, and unblock Ctrl-C just before it.
+            resource_tracker.ensure_running()
         self._executor = loky.ProcessPoolExecutor(
             count, env=_ONE_THREAD, initializer=_start_worker, initargs=(os.getpid(),)
         )
