@@ -104,15 +104,20 @@ def release(options):
 
 def scale(options):
     mk.make_part(mk.examples.by_hand("guide")).export(options.folder / "imports.stl")
-    found = []
+    found, parts = [], []
     for cells in (40, 127):
         file = options.folder / f"platform{cells}.json"
         design = design_of(finer_platform(cells), file, iterations=120)
         found.append(finish(design, file.with_suffix(".figures.json")))
-        part = mk.load_part(file.with_suffix(".figures.part.json"))
-        turns = [timed(part.replace().export, options.folder / "again.stl")[1] for _ in range(3)]
-        found[-1] |= {"STL seconds": round(min(turns), 3), "triangles": len(part.solid.triangles)}
-        print(found[-1], flush=True)
+        parts.append(mk.load_part(file.with_suffix(".figures.part.json")))
+
+    # The two exports take turns, since the machine's speed drifts within minutes.
+    stl = options.folder / "again.stl"
+    turns = [[timed(part.replace().export, stl)[1] for part in parts] for _ in range(5)]
+    for figures, part, seconds in zip(found, parts, np.min(turns, axis=0), strict=True):
+        figures["STL seconds"] = round(float(seconds), 3)
+        figures["triangles"] = len(part.solid.triangles)
+        print(figures, flush=True)
     for key in ("beams", "seconds", "STL seconds", "triangles"):
         print(f"{key}: {found[1][key] / found[0][key]:.1f} times")
 
