@@ -57,5 +57,6 @@ if __name__ == "__main__":
             f"λ {np.round(run.eigenvalues[: m + 2], 1)}, {run.seconds:.0f} s, "
             f"{run.error or '; '.join(run.shortfalls) or 'sound'}"
         )
-    for mu in sorted({run.mu for run in study.runs}):
-        summarise(mu, [run for run in study.runs if run.mu == mu and not run.error])
+    finished = [run for run in study.runs if not run.error]
+    for mu in sorted({run.mu for run in finished}):
+        summarise(mu, [run for run in finished if run.mu == mu])
